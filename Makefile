@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test manual docs lint types
+.PHONY: run test test-all manual docs lint types
 
 run: $(VENV)/installed
 	$(BIN)/fairk compare
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+# With the slow tests too.
+test-all: $(VENV)/installed-dev
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not manual"
 
 # The examples in the README and docs/, and the notebooks.
 manual: $(VENV)/installed-dev

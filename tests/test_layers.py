@@ -13,9 +13,9 @@ ORDER = """
     theory.support theory.kernels theory.distances theory.problem theory.solvers
     theory.local_search theory
     baselines
-    verify.arithmetic verify.proofs verify.proofs.vipr verify.evidence
+    verify.tracing verify.arithmetic verify.proofs verify.proofs.vipr verify.evidence
     verify.locality_gap verify.small_instances verify.strategies
-    verify.adversary verify.guarantees verify.claims verify.paper verify
+    verify.adversary verify.guarantees verify.claims verify.exhaustive verify.paper verify
     readers.tables readers.meaning readers.formats
 """.split()  # noqa: SIM905
 FILES = {}
