@@ -3,20 +3,17 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 
 from fairk.baselines.methods import find_method
 from fairk.theory import Guarantee, InfeasibleError, InputError, Instance, Solution, UndecidedError
-from fairk.theory.problem.answer import parameters_of
 from fairk.theory.problem.fairness import within
+from fairk.theory.problem.guarantee import cost_ratio, judge
 from fairk.theory.solvers.outcome import ContradictionError, exceeds
-from fairk.theory.support.checks import random_generator
 from fairk.theory.support.progress import report
 
-from .comparison import Comparison, Row, cost_ratio, judge
-from .solving import check_run, solve
-from .specs import Entry, MethodSpec, entries, reevaluated
-from .timing import timed
+from .comparison import Comparison, Row
+from .solving import check_run, solve, solve_with
+from .specs import Entry, MethodSpec, entries
 
 _Result = Solution | InputError | InfeasibleError | UndecidedError | ContradictionError
 
@@ -41,9 +38,9 @@ def compare(
         centres; or pairs of such a function and its `Guarantee`. By default the paper's
         algorithms, ``lp-round`` and ``exact``; ``"all"`` is the whole table.
     seed
-        For the methods, and for a function that requires ``seed`` or ``rng``.
+        For the methods, and for a function that takes ``seed`` or requires ``rng``.
     time_limit
-        Seconds for each method of the table, and for the search for OPT.
+        Seconds for each method, for a function that takes ``time_limit``, and for finding OPT.
 
     Returns
     -------
@@ -69,20 +66,21 @@ def compare(
     check_run(instance, seed, time_limit)
     chosen = entries(methods)
     promises = [_promise(instance, entry) for entry in chosen]  # bad options fail before any work
-    results = [_run(instance, entry, seed, time_limit) for entry in chosen]
+    results, hints = zip(*(_run(instance, e, seed, time_limit) for e in chosen), strict=True)
     evidence = [(entry.label, result) for entry, result in zip(chosen, results, strict=True)]
-    if not any(entry.method == "exact" for entry in chosen) and not any(map(_settles, results)):
-        evidence.append(("exact", _run(instance, Entry("exact", "exact"), seed, time_limit)))
+    if not any(map(_settles, chosen, results)):
+        evidence.append(("exact", _run(instance, Entry("exact", "exact"), seed, time_limit)[0]))
 
     comparison = _what_is_known(instance, evidence)
     if comparison.infeasible is not None:
         comparison = replace(comparison, least_feasible_scale=_least_scale(instance, time_limit))
-    runs = zip(chosen, promises, results, strict=True)
+    runs = zip(chosen, promises, results, hints, strict=True)
     return replace(comparison, rows=tuple(_row(comparison, *run) for run in runs))
 
 
 def _promise(instance: Instance, entry: Entry) -> Guarantee:
-    if callable(entry.method):
+    if not isinstance(entry.method, str):
+        entry.adapter()  # refuses a function that cannot be called
         if entry.promise and entry.promise.needs_metric and instance.metric_violation:
             return Guarantee(source=entry.promise.source, note=instance.metric_violation)
         return entry.promise or Guarantee()
@@ -90,17 +88,23 @@ def _promise(instance: Instance, entry: Entry) -> Guarantee:
     return find_method(entry.method).guarantee(instance, **entry.options)
 
 
-def _run(instance: Instance, entry: Entry, seed: int, time_limit: float | None) -> _Result:
+def _run(
+    instance: Instance, entry: Entry, seed: int, time_limit: float | None
+) -> tuple[_Result, str]:
+    """The result, and a hint to show if it violates the guarantee."""
     report(f"running {entry.label}")
-    method = entry.method
-    if callable(method):
-        coins, is_required = {"seed": seed, "rng": random_generator(seed)}, parameters_of(method)
-        run = partial(method, **{name: coins[name] for name in coins if is_required.get(name)})
-        return timed(entry.label, lambda: reevaluated(instance, run(instance), entry.label))
+    if adapter := entry.adapter():
+        return solve_with(adapter, entry.label, instance, seed, time_limit)
     try:
-        return solve(instance, method, seed=seed, time_limit=time_limit, **entry.options)
+        name = str(entry.method)
+        return solve(instance, name, seed=seed, time_limit=time_limit, **entry.options), ""
     except (InputError, InfeasibleError, UndecidedError, ContradictionError) as error:
-        return error
+        return error, ""
+
+
+def _is_mip(entry: Entry) -> bool:
+    """Whether the method's optimum is only as accurate as an outside solver."""
+    return entry.method == "mip"
 
 
 def _proves_infeasible(result: _Result) -> bool:
@@ -108,8 +112,10 @@ def _proves_infeasible(result: _Result) -> bool:
     return isinstance(result, InfeasibleError) and result.radius_scale >= 1
 
 
-def _settles(result: _Result) -> bool:
-    return _proves_infeasible(result) or (isinstance(result, Solution) and result.optimal)
+def _settles(entry: Entry, result: _Result) -> bool:
+    """Whether a run of ``exact`` would add nothing to this result."""
+    is_optimal = isinstance(result, Solution) and result.optimal and not _is_mip(entry)
+    return entry.method == "exact" or is_optimal or _proves_infeasible(result)
 
 
 def _what_is_known(instance: Instance, evidence: list[tuple[str, _Result]]) -> Comparison:
@@ -152,7 +158,7 @@ def _least_scale(instance: Instance, time_limit: float | None) -> float | None:
         return None
 
 
-def _row(known: Comparison, entry: Entry, promise: Guarantee, result: _Result) -> Row:
+def _row(known: Comparison, entry: Entry, promise: Guarantee, result: _Result, hint: str) -> Row:
     if _proves_infeasible(result):
         note = "no solution, as the instance is infeasible"
         return Row(entry.label, None, promise, note=note if known.infeasible else "no solution")
@@ -170,5 +176,7 @@ def _row(known: Comparison, entry: Entry, promise: Guarantee, result: _Result) -
     if known.contradiction is not None:
         result = replace(result, optimal=False, lower_bound=None)
     ratio = None if known.optimum is None else cost_ratio(result.cost, known.optimum)
-    verdict = judge(result, promise, known.lower_bound, known.upper_bound)
-    return Row(entry.label, result, promise, ratio, verdict, promise.note)
+    bounds = known.lower_bound, known.upper_bound
+    verdict = judge(promise, result.cost, result.fairness, *bounds, by_solver=_is_mip(entry))
+    note = hint if hint and verdict == "broken" else promise.note
+    return Row(entry.label, result, promise, ratio, verdict, note)

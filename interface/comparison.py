@@ -6,9 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from fairk.theory import Guarantee, Instance, Solution
+from fairk.theory.problem.guarantee import Judgement
 from fairk.theory.support.display import (
     format_cost,
     listing,
@@ -20,10 +21,6 @@ from fairk.theory.support.display import (
 if TYPE_CHECKING:
     import pandas as pd
 
-Verdict = Literal["held", "broken", "undecided", "none"]
-
-# An excess below this share may be the tolerance of a solver, and breaks no promise.
-_TOLERANCE = 1e-6
 _ALGORITHMS = {"seeding": 1, "anchored": 2, "fast": 3}
 _HEADER = ("method", "cost", "cost/OPT", "fairness", "promised", "promise", "seconds", "source")
 
@@ -40,28 +37,8 @@ class Row:
     solution: Solution | None
     guarantee: Guarantee
     cost_ratio: float | None = None
-    verdict: Verdict = "none"
+    verdict: Judgement = "none"
     note: str = ""
-
-
-def cost_ratio(cost: float, optimum: float) -> float:
-    if optimum == 0:
-        return 1.0 if cost == 0 else math.inf
-    return cost / optimum
-
-
-def judge(solution: Solution, promise: Guarantee, lower: float, upper: float) -> Verdict:
-    """Whether the promise held, given that ``lower`` ≤ OPT ≤ ``upper``."""
-    slack = 1 + _TOLERANCE
-    if promise.fairness is not None and solution.fairness > promise.fairness * slack:
-        return "broken"
-    if promise.cost is None:
-        return "none" if promise.fairness is None else "held"
-    if solution.cost <= promise.cost * lower * slack:
-        return "held"
-    if solution.cost > promise.cost * upper * slack and not promise.in_expectation:
-        return "broken"
-    return "undecided"
 
 
 @printable

@@ -7,6 +7,7 @@ from typing import Any
 from fairk.baselines.methods import find_method
 from fairk.theory import Guarantee, InfeasibleError, InputError, Instance, Solution, UndecidedError
 from fairk.theory.distances.graph import GraphSpace
+from fairk.theory.problem.answer import Adapter
 from fairk.theory.problem.cost_table import require_range
 from fairk.theory.problem.fairness import within
 from fairk.theory.solvers.outcome import check_bounds
@@ -74,6 +75,27 @@ def solve(
     if solution.center_indices is not None and within(solution.fairness, 1.0):
         check_bounds(solution.lower_bound or 0.0, solution.cost, f"method {method!r}")
     return _with_fixed_sites(instance, solution) if instance.fixed else solution
+
+
+def solve_with(
+    adapter: Adapter, label: str, instance: Instance, seed: int, time_limit: float | None
+) -> tuple[Solution, str]:
+    """One run of a user's function, and the `Answer.hint` of what it returned."""
+    hint = ""
+
+    def run() -> Solution:
+        nonlocal hint
+        answer = adapter(instance, seed, time_limit)
+        if answer.fault:
+            raise InputError(f"{label} {answer.fault}.")
+        solution, hint = answer.evaluate(instance), answer.hint
+        if (count := solution.n_centers) > instance.k:
+            raise InputError(
+                f"{label} returned {count} centres, and k is {instance.k}. {hint}".strip()
+            )
+        return replace(solution, timed_out=answer.timed_out)
+
+    return timed(label, run), hint
 
 
 def guarantee(instance: Instance, method: str, **options: Any) -> Guarantee:

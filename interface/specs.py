@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fairk.baselines.methods import METHODS, find_method
-from fairk.theory import Guarantee, InputError, Instance, Solution
-from fairk.theory.problem.answer import centers_in, solution_of
+from fairk.theory import Guarantee, InputError
+from fairk.theory.problem.answer import Adapter
 from fairk.theory.support.checks import real_number
 
 Function = Callable[..., Any]
@@ -22,6 +22,10 @@ class Entry:
     options: Mapping[str, Any] = field(default_factory=dict)
     promise: Guarantee | None = None
 
+    def adapter(self) -> Adapter | None:
+        """What calls the user's function; ``None`` for a method of the table."""
+        return Adapter(self.method, self.label, self.options) if callable(self.method) else None
+
 
 def entries(methods: Iterable[MethodSpec] | str | None) -> list[Entry]:
     if methods is None or methods == "all":
@@ -32,14 +36,6 @@ def entries(methods: Iterable[MethodSpec] | str | None) -> list[Entry]:
     if not found:
         raise InputError("methods is empty. Name at least one, or leave it out.")
     return found
-
-
-def reevaluated(instance: Instance, returned: Any, label: str) -> Solution:
-    """Of what the caller's function returns, only the centres are believed."""
-    solution = solution_of(instance, *centers_in(returned))
-    if solution.n_centers > instance.k:
-        raise InputError(f"{label} returned {solution.n_centers} centres, and k is {instance.k}.")
-    return solution
 
 
 def _is_pair(spec: Any) -> bool:

@@ -1,7 +1,6 @@
 """The process that makes runs for `supervise`: jobs come in on stdin, outcomes leave on stdout."""
 
 import ctypes
-import inspect
 import os
 import pickle
 import platform
@@ -23,9 +22,8 @@ from numba.core import event
 
 from fairk.theory import InfeasibleError, InputError, Instance, Solution, UndecidedError
 
-from ..solving import solve
-from ..specs import Entry, reevaluated
-from ..timing import timed
+from ..solving import solve, solve_with
+from ..specs import Entry
 from .journal import versions
 from .supervising import INTERNAL_ERROR, PAUSE, RESUME, forward
 
@@ -113,22 +111,11 @@ def _warm_up(method: str, power: float) -> None:
 
 
 def _solution(instance: Instance, entry: Entry, seed: int, time_limit: float | None) -> Solution:
-    method = entry.method
-    if isinstance(method, str):
-        return solve(instance, method, seed=seed, time_limit=time_limit, **entry.options)
-    parameters = inspect.signature(method).parameters
-    shared = {"seed": seed, "time_limit": time_limit}
-    options = {name: shared[name] for name in shared if name in parameters} | dict(entry.options)
-    cut_short = []
-
-    def run() -> Solution:
-        returned = method(instance, **options)
-        cut_short.append(isinstance(returned, Solution) and returned.timed_out)
-        return reevaluated(instance, returned, entry.label)
-
-    solution = timed(entry.label, run)
+    if (adapter := entry.adapter()) is None:
+        return solve(instance, str(entry.method), seed=seed, time_limit=time_limit, **entry.options)
+    solution, _ = solve_with(adapter, entry.label, instance, seed, time_limit)
     is_late = time_limit is not None and (solution.seconds or 0.0) > time_limit
-    return replace(solution, timed_out=cut_short[0] or is_late)
+    return replace(solution, timed_out=solution.timed_out or is_late)
 
 
 def _described(solution: Solution) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """A run: one method with one seed on one problem. What names it, and what is sent to make it."""
 
-import inspect
 import json
 import math
 import sys
@@ -50,29 +49,19 @@ class Contestant:
             "method_digest": fingerprint((method, counted)),
         }
 
-    @property
+    @cached_property
     def knows_time_limit(self) -> bool:
-        method = self.entry.method
-        return isinstance(method, str) or "time_limit" in inspect.signature(method).parameters
+        adapter = self.entry.adapter()
+        return adapter is None or adapter.takes_time_limit or "time_limit" in self.entry.options
 
     def check(self) -> None:
         """Refuse, before any work, a function that no run could call or no worker could get."""
-        label, method = self.entry.label, self.entry.method
-        if not isinstance(method, str):
-            signature = inspect.signature(method)
-            shared = {name: 0 for name in ("seed", "time_limit") if name in signature.parameters}
-            try:
-                signature.bind(None, **shared | dict(self.entry.options))
-            except TypeError as error:
-                raise InputError(
-                    f"Cannot call {label}(instance) with its options: {error}. A method takes the "
-                    "instance, and may take seed and time_limit."
-                ) from None
+        self.entry.adapter()
         try:
             self.pack(self.entry)
         except Exception as error:
             raise InputError(
-                f"{label} cannot be sent to a worker ({error}). "
+                f"{self.entry.label} cannot be sent to a worker ({error}). "
                 "Open files, locks and connections inside the function."
             ) from None
 

@@ -45,8 +45,7 @@ def sweep(
     datasets
         A mapping from names to points, files or instances; a list of files; or one of these.
     methods
-        As for `compare`, or a mapping from labels to such. A function may have options too, and
-        is given ``seed`` and ``time_limit`` if it has parameters of those names.
+        As for `compare`, or a mapping from labels to such. A function may have options too.
     k
         One number or several. An `Instance` or an OR-Library file brings its own.
     sizes, sample_seed

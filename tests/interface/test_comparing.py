@@ -9,7 +9,7 @@ import pytest
 import fairk
 from fairk import Guarantee, InfeasibleError, InputError, Instance, UndecidedError
 from fairk.baselines.methods import Method
-from fairk.comparison import judge
+from fairk.theory.problem.guarantee import judge
 from support import plain_optimum
 
 POINTS = np.random.default_rng(1).normal(size=(14, 2)) * [1, 3]
@@ -163,9 +163,8 @@ def test_no_promise_applies_without_a_metric():
     ],
 )
 def test_verdict_when_opt_is_between_1_and_2(cost, fairness, in_expectation, verdict):
-    solution = replace(INSTANCE.evaluate([0]), cost=cost, fairness=fairness)
     promise = Guarantee(cost=3, fairness=2, in_expectation=in_expectation)
-    assert judge(solution, promise, 1, 2) == verdict
+    assert judge(promise, cost, fairness, 1, 2) == verdict
 
 
 def test_a_bad_option_is_refused_before_any_method_runs():

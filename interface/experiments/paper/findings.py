@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ...comparison import cost_ratio
+from fairk.theory.problem.guarantee import cost_ratio
+
 from . import published
 from .plan import Protocol
 from .published import ALGORITHMS, GREEDY, LOCAL, LP, LSPP, SHAPES, SPARSE
