@@ -46,7 +46,7 @@ class Dataset:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class DatasetSample:
     """``size`` rows of a data set, and k. With one seed, each sample holds the smaller ones."""
 
     dataset: Dataset

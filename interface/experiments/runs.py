@@ -17,7 +17,7 @@ from ..specs import Entry
 from . import first_release
 from .fingerprints import fingerprint, is_users_own
 from .journal import Record
-from .problems import Problem
+from .problems import DatasetSample
 
 # A method that knows its limit is given this long to hand over the best that it has.
 _GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.2
@@ -65,7 +65,7 @@ class Contestant:
                 "Open files, locks and connections inside the function."
             ) from None
 
-    def check_values(self, problem: Problem) -> None:
+    def check_values(self, problem: DatasetSample) -> None:
         """Refuse the senseless options that a method's guarantee sees, before hours are spent."""
         if isinstance(method := self.entry.method, str) and self.entry.options:
             toy = Instance.from_points([0, 1], 1, power=problem.dataset.whole.power)
@@ -89,7 +89,7 @@ class Contestant:
 class Run:
     """If the easier run ``after`` passes its time limit, this one is not tried."""
 
-    problem: Problem
+    problem: DatasetSample
     contestant: Contestant
     seed: int
     time_limit: float | None

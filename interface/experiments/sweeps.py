@@ -13,7 +13,7 @@ from fairk.theory.support.checks import real_number, whole_number
 
 from ..specs import Entry, MethodSpec, entries
 from .dispatch import execute
-from .problems import Problem, load_datasets
+from .problems import DatasetSample, load_datasets
 from .runs import Contestant, Run
 from .summary import Sweep
 
@@ -99,7 +99,7 @@ def sweep(
     if time_limit is not None:
         time_limit = real_number("time_limit", time_limit, least=0, strict=True, infinite=True)
     problems = [
-        Problem(data, size or data.whole.n_clients, centers or data.whole.k, sample_seed)
+        DatasetSample(data, size or data.whole.n_clients, centers or data.whole.k, sample_seed)
         for data in load_datasets(datasets, ks[0], problem)
         for size in size_list
         for centers in ks

@@ -158,6 +158,6 @@ def _adjacency(graph: Any, number: dict[Hashable, int], length: Any) -> tuple[An
         for pair in (arc,) if graph.is_directed() else (arc, arc[::-1]):
             if float(value) < shortest.get(pair, math.inf):
                 shortest[pair] = float(value)
-    ends = np.array(list(shortest), dtype=np.int32).reshape(-1, 2)
+    endpoints = np.array(list(shortest), dtype=np.int32).reshape(-1, 2)
     lengths = np.array(list(shortest.values()), dtype=np.float64)
-    return csr_array((lengths, tuple(ends.T)), shape=(len(number), len(number))), length
+    return csr_array((lengths, tuple(endpoints.T)), shape=(len(number), len(number))), length

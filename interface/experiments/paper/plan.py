@@ -7,7 +7,7 @@ from fairk.theory import Instance
 from fairk.theory.support.arrays import Floats
 
 from ...specs import Entry
-from ..problems import Dataset, Problem
+from ..problems import Dataset, DatasetSample
 from ..runs import Contestant, Run
 from . import published
 from .published import ALGORITHMS, GREEDY, LOCAL, LP, LSPP, SPARSE, K
@@ -55,7 +55,7 @@ class Plan:
     table_2: list[Run]
     figure_1: list[Run]
     figure_2: list[Run]
-    whole: dict[str, Problem]
+    whole: dict[str, DatasetSample]
 
     @property
     def runs(self) -> list[Run]:
@@ -67,14 +67,14 @@ def make_plan(points: Mapping[str, Floats], protocol: Protocol) -> Plan:
     bare = {name: Instance.from_points(p, K, radii=None, power=2) for name, p in points.items()}
     natural = {name: Dataset(name, instance, "natural") for name, instance in bare.items()}
     whole = {
-        name: Problem(Dataset(name, instance, "sampled"), instance.n_clients, K)
+        name: DatasetSample(Dataset(name, instance, "sampled"), instance.n_clients, K)
         for name, instance in bare.items()
     }
 
-    def sample(name: str, size: int, k: int = K, seed: int = 0) -> Problem:
-        return Problem(natural[name], min(size, len(points[name])), k, seed)
+    def sample(name: str, size: int, k: int = K, seed: int = 0) -> DatasetSample:
+        return DatasetSample(natural[name], min(size, len(points[name])), k, seed)
 
-    def runs(problem: Problem, labels: Iterable[str]) -> list[Run]:
+    def runs(problem: DatasetSample, labels: Iterable[str]) -> list[Run]:
         """A slow method that draws nothing at random is run once."""
         return [
             Run(problem, _CONTESTANTS[label], seed, limit)

@@ -19,7 +19,7 @@ from fairk.theory.support.labels import (
     words,
 )
 
-from ..meaning.ends import edge_ends, named_ends
+from ..meaning.endpoints import edge_endpoints, named_endpoints
 from ..meaning.evidence import is_identifier, lengths_among
 from ..meaning.joining import join, yes_or_no
 from ..meaning.request import Request
@@ -44,21 +44,23 @@ def instance_from_edges(table: Table, request: Request) -> Instance:
     roles = Roles(table, request)
     chosen = [table.find(key, "--columns") for key in request.columns or ()]
     plain = [c for c in table.columns if c.position >= 0 and (c.name or not table.has_header)]
-    ends = chosen[:2] or edge_ends(table) or list(named_ends(plain) or plain[:2])
-    if len(ends) < 2 or len(chosen) > 3:
+    endpoints = chosen[:2] or edge_endpoints(table) or list(named_endpoints(plain) or plain[:2])
+    if len(endpoints) < 2 or len(chosen) > 3:
         raise table.source.error("an edge list takes --columns FROM,TO or FROM,TO,LENGTH.")
-    roles.take("the ends", ends)
-    length = chosen[2:] if chosen else _length_column(table, [c for c in plain if c not in ends])
+    roles.take("the endpoints", endpoints)
+    length = (
+        chosen[2:] if chosen else _length_column(table, [c for c in plain if c not in endpoints])
+    )
     roles.take("length", length)
     lengths = table.numbers(length[0], negative=False) if length else np.ones(len(table.lines))
-    for column in ends:
+    for column in endpoints:
         for row in np.flatnonzero(column.rows_where(lambda cell: not cell)).tolist():
             table.fault(row, column, "the node is missing")
     direction = "directed" if request.directed else "undirected"
     roles.report(f"{len(lengths):,} {direction} edges" + ("" if length else " of length 1"))
 
     rows = np.flatnonzero(table.usable_rows()).tolist()
-    nodes = _nodes([column.cells[row] for row in rows for column in ends])
+    nodes = _nodes([column.cells[row] for row in rows for column in endpoints])
     _note_near_twins(nodes, table.source)
     graph = nx.MultiDiGraph() if request.directed else nx.MultiGraph()
     graph.add_nodes_from(sorted(set(nodes)) if isinstance(nodes[0], int) else nodes)

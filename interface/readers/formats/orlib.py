@@ -64,8 +64,8 @@ def _read(text: str, name: str) -> tuple[Floats, int]:
         raise InputError(
             f"{name} declares {m:,} edges and has {count:,}. Check that the file is complete."
         )
-    ends = np.array(list(lengths), dtype=np.int32).reshape(-1, 2).T - 1
-    graph = csr_array((np.array(list(lengths.values())), tuple(ends)), shape=(n, n))
+    endpoints = np.array(list(lengths), dtype=np.int32).reshape(-1, 2).T - 1
+    graph = csr_array((np.array(list(lengths.values())), tuple(endpoints)), shape=(n, n))
     return dijkstra(graph, directed=False), p
 
 

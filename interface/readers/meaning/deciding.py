@@ -14,7 +14,7 @@ from fairk.theory.support.labels import compass, fold, says
 
 from ..tables.column import Column
 from ..tables.table import Table, listed
-from .ends import Ends
+from .endpoints import Endpoints
 from .evidence import (
     SITE,
     WEIGHT,
@@ -42,7 +42,7 @@ def kind_of_table(table: Table, request: Request) -> str:
     if not chosen and _is_matrix(table, free):
         return "matrix"
     is_bare = not (table.has_header or chosen) and len(free) in (2, 3)
-    if is_bare and free[0].is_whole and free[1].is_whole and Ends(*free[:2]).n_shared:
+    if is_bare and free[0].is_whole and free[1].is_whole and Endpoints(*free[:2]).n_shared:
         table.source.note("If each row is two nodes and a length, pass --format edges.")
     return "points"
 
@@ -69,10 +69,10 @@ def _is_matrix(table: Table, free: list[Column]) -> bool:
     n, labels = len(table.lines), labels_of_matrix(table, free)
     square = [column for column in free if column is not labels and column.kind != "text"]
     if table.has_header and labels and _are_places(square, labels):
-        doubt = "its columns are named like places"
+        ambiguity = "its columns are named like places"
         if empty := [column for column in square if column.kind == "empty"]:
-            doubt += f", but column {empty[0]} is empty"
-        raise table.ask(doubt, "matrix", "points")
+            ambiguity += f", but column {empty[0]} is empty"
+        raise table.ask(ambiguity, "matrix", "points")
     if n < 2 or len(square) != n or any(c.kind == "codes" for c in square):
         return False
     matrix = np.stack([c.numbers(table.source.decimal or c.proven_mark or ".") for c in square], 1)
@@ -181,16 +181,16 @@ def check_coordinates(table: Table, columns: list[Column], request: Request) -> 
         may_label = plane and n > 2 and (is_counter or could_name_rows(column))
         is_fact = plane and (compass(plane[0].name) == "lat" or says(column.name, WEIGHT))
         if may_label and (is_counter or column is columns[0] or looks_like_codes(column)):
-            doubt = "label the rows"
+            ambiguity = "label the rows"
         elif is_fact and not request.standardize:
-            doubt = "be a weight or another fact"
+            ambiguity = "be a weight or another fact"
         elif is_counter and n > 7 and len(columns) > 2 and table.values(column).min() in (0, 1):
-            doubt = "count the rows"
+            ambiguity = "count the rows"
         else:
             continue
         others = plane or [other for other in columns if other is not column]
         example = listed(c.name or c.position for c in others).replace(", ", ",")
         raise table.source.error(
-            f"column {column} may be a coordinate, or {doubt}. "
+            f"column {column} may be a coordinate, or {ambiguity}. "
             f"Name the coordinates, as in --columns {example}."
         )

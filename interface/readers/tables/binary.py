@@ -14,7 +14,7 @@ import pandas as pd
 
 from fairk.theory.support.labels import fold
 
-from .delimited import Row, trimmed
+from .delimited import TextRow, trimmed
 from .numerals import UNSAVED, is_number
 from .source import Source, require_size
 
@@ -57,7 +57,7 @@ def read_parquet(data: bytes, source: Source) -> Any:
         raise source.error(f"it is not a readable Parquet file ({error}). Save it again.") from None
 
 
-def read_xlsx(data: bytes, source: Source) -> list[Row]:
+def read_xlsx(data: bytes, source: Source) -> list[TextRow]:
     """The rows of the chosen sheet, or else of the visible one with the most numbers."""
     sheets, hidden = _read_sheets(data, source)
     if source.sheet is not None:
@@ -75,7 +75,7 @@ def read_xlsx(data: bytes, source: Source) -> list[Row]:
     return sheets[title]
 
 
-def _read_sheets(data: bytes, source: Source) -> tuple[dict[str, list[Row]], list[str]]:
+def _read_sheets(data: bytes, source: Source) -> tuple[dict[str, list[TextRow]], list[str]]:
     """The rows of each sheet, and the titles of the hidden ones."""
     import openpyxl
 
@@ -100,7 +100,7 @@ def _read_sheets(data: bytes, source: Source) -> tuple[dict[str, list[Row]], lis
         raise source.error(unreadable.format(error)) from None
 
 
-def _rows(sheet: Any, typed: Any) -> list[Row]:
+def _rows(sheet: Any, typed: Any) -> list[TextRow]:
     """``typed`` is the same sheet with its formulas, if the workbook has any."""
     for version in filter(None, (sheet, typed)):
         version.reset_dimensions()  # the declared extent is often wrong, and can be huge
@@ -111,9 +111,9 @@ def _rows(sheet: Any, typed: Any) -> list[Row]:
         if line > _MAX_ROWS or n_cells > 100 * _MAX_ROWS:
             raise ValueError(f"sheet {sheet.title!r} spans more than 100 million cells")
         if cells := trimmed([_text(*both) for both in itertools.zip_longest(values, sources)]):
-            rows.append(Row(line, cells))
+            rows.append(TextRow(line, cells))
     margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in rows), default=0)
-    return [Row(line, cells[margin:]) for line, cells in rows]
+    return [TextRow(line, cells[margin:]) for line, cells in rows]
 
 
 def _text(cell: Any, formula: Any) -> str:

@@ -150,7 +150,7 @@ class Column:
         point, comma = (int(np.isnan(self.numbers(mark)).sum()) for mark in ".,")
         return None if point == comma else "." if point < comma else ","
 
-    def row_in_doubt(self) -> int | None:
+    def ambiguous_row(self) -> int | None:
         """The first row whose number depends on the decimal mark, as that of 1,234 does."""
         if self._numbers is not None:
             return None

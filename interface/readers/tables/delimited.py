@@ -16,7 +16,7 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _TWO_NUMBERS = re.compile(r"\d+\s+[+-]?\d+")
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     """A line that is not blank. Its cells are trimmed, and the last one is not empty."""
 
     line: int
@@ -51,7 +51,7 @@ def find_separator(lines: list[str], source: Source) -> str:
     return best if fit[best] else ";"  # a single column
 
 
-def split(lines: Sequence[str], separator: str, source: Source) -> Iterator[Row]:
+def split(lines: Sequence[str], separator: str, source: Source) -> Iterator[TextRow]:
     reader, line = _reader(lines, separator), 1
     try:
         for cells in reader:
@@ -61,7 +61,7 @@ def split(lines: Sequence[str], separator: str, source: Source) -> Iterator[Row]
                     and "".join(lines[line - 1 : reader.line_num]).count('"') % 2
                 ):
                     raise csv.Error("a quotation mark is never closed")
-                yield Row(line, cells)
+                yield TextRow(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:
         raise source.error(f"line {line} cannot be read: {error}. Check its quotes.") from None

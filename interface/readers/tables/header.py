@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fairk.theory.support.labels import fold
 
 from . import numerals
-from .delimited import SPACES, Row
+from .delimited import SPACES, TextRow
 from .geometry import POINT
 from .numerals import is_missing
 from .source import Source
@@ -17,7 +17,7 @@ _UNITS = re.compile(r"[(\[].*[)\]]|k?[mg]|cm|mm|s|min|deg|°|%|usd|eur|units?|-|
 _TELLING = ("id", "name")
 _YEAR = re.compile(r"(19|20)\d\d")
 #: Names of the first two columns that mark an edge list.
-EDGE_ENDS = (
+EDGE_ENDPOINTS = (
     ("u", "v"),
     ("source", "target"),
     ("from", "to"),
@@ -31,7 +31,7 @@ EDGE_ENDS = (
 
 
 @dataclass(frozen=True)
-class Head:
+class Header:
     names: list[str] | None
     #: The position of the first row of data.
     start: int
@@ -43,7 +43,9 @@ def is_number(cell: str) -> bool:
     return numerals.is_number(cell) or bool(POINT.fullmatch(cell))
 
 
-def find_head(rows: list[Row], separator: str | None, source: Source, is_matrix: bool) -> Head:
+def find_header(
+    rows: list[TextRow], separator: str | None, source: Source, is_matrix: bool
+) -> Header:
     """``rows`` holds the whole table, or at least its first `ROWS_NEEDED` rows."""
     cells, lines = [row.cells for row in rows], [row.line for row in rows[:ROWS_NEEDED]]
     if separator == SPACES:  # there, the sign of a comment is split off as a cell
@@ -75,10 +77,10 @@ def find_head(rows: list[Row], separator: str | None, source: Source, is_matrix:
         span = span if skipped > 1 else f"Line {rows[0].line} is"
         source.note(f"{span} taken for a title: {' '.join(cells[0])!r:.60}.")
     if at is None or names is None:
-        return Head(None, first, width)
+        return Header(None, first, width)
     if units:
         source.note(f"Line {rows[at + 1].line} is taken for the columns' units.")
-    return Head(names, at + 1 + units, len(names))
+    return Header(names, at + 1 + units, len(names))
 
 
 def _is_numeric(cells: list[str]) -> bool:
@@ -161,7 +163,7 @@ def _is_unusual_header(rows: list[list[str]], numeric: list[int], is_matrix: boo
     above = [top[c] for c in numeric if c < len(top)]
     n_words = sum(not is_number(cell) and not _is_blank_or_error(cell) for cell in above)
     return (
-        tuple(map(fold, top[:2])) in EDGE_ENDS
+        tuple(map(fold, top[:2])) in EDGE_ENDPOINTS
         or 2 * n_words > len(numeric) > 1
         or _labels_a_matrix(top, rest, is_matrix)
         or _counts_from_zero(top, rest)
@@ -230,7 +232,9 @@ def _complete(
     )
 
 
-def _reject_one_column_with_commas(above: list[Row], body: list[Row], source: Source) -> None:
+def _reject_one_column_with_commas(
+    above: list[TextRow], body: list[TextRow], source: Source
+) -> None:
     """Two columns of whole numbers may be one of decimals: under one word, or as in 1,05."""
     texts = [",".join(row.cells) for row in body]
     if not texts or not all(re.fullmatch(r"-?\d+(,\d+)?", text) for text in texts):

@@ -127,9 +127,11 @@ class Table:
         )
         return usable
 
-    def ask(self, doubt: str, *kinds: str) -> InputError:
+    def ask(self, ambiguity: str, *kinds: str) -> InputError:
         """The refusal of a table that may be of any of these ``kinds``."""
-        return self.source.error(f"{doubt}. Pass {'; or '.join(_WAYS[kind] for kind in kinds)}.")
+        return self.source.error(
+            f"{ambiguity}. Pass {'; or '.join(_WAYS[kind] for kind in kinds)}."
+        )
 
     def place(self, row: int) -> str:
         return f"{self.line_word} {self.lines[row]}"
@@ -148,7 +150,7 @@ class Table:
     def _decimal_mark(self, column: Column) -> str:
         if stated := self.source.decimal or column.proven_mark:
             return stated
-        if (row := column.row_in_doubt()) is None:
+        if (row := column.ambiguous_row()) is None:
             return "."
         proven = {c.proven_mark for c in self.columns if c.kind == "numbers"} - {None}
         if len(proven) == 1:

@@ -15,9 +15,9 @@ from fairk.theory.support.labels import as_pandas, axis_names
 from fairk.theory.support.limits import require_memory
 
 from .column import Cells, Column
-from .delimited import SPACES, Row, find_separator, split
+from .delimited import SPACES, TextRow, find_separator, split
 from .geometry import as_text
-from .header import ROWS_NEEDED, Head, find_head
+from .header import ROWS_NEEDED, Header, find_header
 from .source import Source
 from .table import Table
 
@@ -49,7 +49,7 @@ def table_from_text(text: str, source: Source, is_matrix: bool) -> Table:
     return _table(rows, head, separator, source, is_matrix)
 
 
-def table_from_rows(rows: list[Row], source: Source, is_matrix: bool) -> Table:
+def table_from_rows(rows: list[TextRow], source: Source, is_matrix: bool) -> Table:
     table = _table(
         rows, _head(rows[:ROWS_NEEDED], None, source, is_matrix), None, source, is_matrix
     )
@@ -87,14 +87,14 @@ def table_from_array(values: Any, source: Source) -> Table:
     return Table(source, columns, range(len(frame)), names is not None, line_word="row")
 
 
-def _head(rows: list[Row], separator: str | None, source: Source, is_matrix: bool) -> Head:
+def _head(rows: list[TextRow], separator: str | None, source: Source, is_matrix: bool) -> Header:
     if not rows:
         raise source.error("there is no data in it.")
-    return find_head(rows, separator, source, is_matrix)
+    return find_header(rows, separator, source, is_matrix)
 
 
 def _table(
-    rows: list[Row], head: Head, separator: str | None, source: Source, is_matrix: bool
+    rows: list[TextRow], head: Header, separator: str | None, source: Source, is_matrix: bool
 ) -> Table:
     rows = rows[head.start :]
     if not rows:

@@ -99,7 +99,7 @@ def test_graphml_keeps_directions_and_node_attributes():
         ("name,x\na,1\na,2\n", {"fixed": ["a"]}, "ambiguous. Give one of 0, 1"),
     ],
 )
-def test_a_doubtful_file_names_the_cause(text, options, message):
+def test_an_ambiguous_file_names_the_cause(text, options, message):
     with pytest.raises(fairk.InputError, match=message):
         read(text, **options)
 

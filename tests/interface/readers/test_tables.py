@@ -1,4 +1,4 @@
-"""An ordinary file gives the same points as a clean one, and a doubtful one gets a message."""
+"""An ordinary file gives the same points as a clean one, and an ambiguous one gets a message."""
 
 import bz2
 import gzip
@@ -163,12 +163,12 @@ def test_standard_input(cli, monkeypatch):
         (saved(lambda f: np.save(f, np.array([{}]), allow_pickle=True)), r"pickled"),
     ],
 )
-def test_a_doubtful_file_names_the_cause(text, message):
+def test_an_ambiguous_file_names_the_cause(text, message):
     with pytest.raises(fairk.InputError, match=message):
         read(text)
 
 
-def test_options_settle_what_is_in_doubt():
+def test_options_settle_what_is_ambiguous():
     assert read("x;y\n1,234;5\n", decimal=",").points.tolist() == [[1.234, 5]]
     assert read("x;y\n1,234;5\n", decimal=".").points.tolist() == [[1234, 5]]
     assert read("x\n1,5\n2,5\n", decimal=",").points.tolist() == [[1.5], [2.5]]

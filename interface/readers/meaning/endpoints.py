@@ -1,4 +1,4 @@
-"""The two columns that name the ends of an edge or a trip, and the pattern of their pairs."""
+"""The two columns that name the endpoints of an edge or a trip, and the pattern of their pairs."""
 
 import itertools
 import re
@@ -12,17 +12,17 @@ from fairk.theory.support.arrays import Floats, Indices, Mask
 from fairk.theory.support.labels import compass, fold, names_a_length, says, words
 
 from ..tables.column import Column
-from ..tables.header import EDGE_ENDS
+from ..tables.header import EDGE_ENDPOINTS
 from ..tables.table import Table
 from .evidence import CLIENT, SITE, WEIGHT, could_name_places
 
 FROM = re.compile(r"(from|origins?|orig|sources?|src|start)(id|node)?|o|input|in")
 TO = re.compile(r"(to|destinations?|dest|targets?|dst|end)(id|node)?|d|near")
-_NO_END = re.compile(r"rank|count|x|y|lat|lon|time|date|angle|type|pop|population|capacity")
+_NO_ENDPOINT = re.compile(r"rank|count|x|y|lat|lon|time|date|angle|type|pop|population|capacity")
 _MOST_TRIED = 8
 
 
-class Ends:
+class Endpoints:
     """``first`` and ``second`` hold the two places of each row."""
 
     def __init__(self, first: Column, second: Column) -> None:
@@ -58,7 +58,7 @@ class Ends:
 
     @cached_property
     def is_loop(self) -> Mask:
-        """Per row, whether both ends have the same name."""
+        """Per row, whether both endpoints have the same name."""
         loops: Mask = self.twins[self.first.coded.codes] == self.second.coded.codes
         return loops
 
@@ -82,7 +82,7 @@ class Ends:
 
     @cached_property
     def way_back(self) -> Indices:
-        """Per row, a row with the same ends in the other order, or −1."""
+        """Per row, a row with the same endpoints in the other order, or −1."""
         back = np.full(self.width, -1)
         back[self.twins[self.twins >= 0]] = np.flatnonzero(self.twins >= 0)
         rows, columns = back[self.second.coded.codes], self.twins[self.first.coded.codes]
@@ -113,21 +113,21 @@ class Ends:
 
 
 def constant_per(end: Column, values: np.ndarray) -> np.ndarray | None:
-    """A value per name in ``end``, if all its rows agree."""
+    """A value per name in ``endpoint``, if all its rows agree."""
     each = np.empty(len(end.distinct), values.dtype)
     each[end.coded.codes] = values
     return each if np.array_equal(each[end.coded.codes], values, equal_nan=True) else None
 
 
-def edge_ends(table: Table) -> list[Column]:
-    """The two columns that are named as the ends of edges are, such as u and v."""
+def edge_endpoints(table: Table) -> list[Column]:
+    """The two columns that are named as the endpoints of edges are, such as u and v."""
     by_name = {fold(column.name): column for column in table.columns}
-    pairs = [[by_name[u], by_name[v]] for u, v in EDGE_ENDS if u in by_name and v in by_name]
+    pairs = [[by_name[u], by_name[v]] for u, v in EDGE_ENDPOINTS if u in by_name and v in by_name]
     return pairs[0] if pairs else []
 
 
-def named_ends(columns: Sequence[Column], known: Sequence[set[str]] = ()) -> Ends | None:
-    """The client and the site, or else the start and the end, by the words of the header.
+def named_endpoints(columns: Sequence[Column], known: Sequence[set[str]] = ()) -> Endpoints | None:
+    """The client and the site, or else the start and the endpoint, by the words of the header.
 
     Of an end's name and its number, the one among the ``known`` names is taken.
     """
@@ -137,7 +137,7 @@ def named_ends(columns: Sequence[Column], known: Sequence[set[str]] = ()) -> End
             column
             for column in columns
             if says(column.name, pattern)
-            and not (says(column.name, other) or says(column.name, _NO_END))
+            and not (says(column.name, other) or says(column.name, _NO_ENDPOINT))
             and not (names_a_length(column.name) or compass(column.name))
             and could_name_places(column)
             and (column.kind != "numbers" or not _is_quantity(column))
@@ -152,7 +152,7 @@ def named_ends(columns: Sequence[Column], known: Sequence[set[str]] = ()) -> End
     for one, other in ((CLIENT, SITE), (FROM, TO)):
         first, second = best(one, other), best(other, one)
         if first and second:
-            return Ends(first, second)
+            return Endpoints(first, second)
     return None
 
 
@@ -166,13 +166,15 @@ def _is_quantity(column: Column) -> bool:
     )  # fmt: skip
 
 
-def possible_ends(columns: Sequence[Column]) -> list[Ends]:
+def possible_endpoints(columns: Sequence[Column]) -> list[Endpoints]:
     """Each two columns that tell the rows apart only together, the fullest grid first."""
     keys = [c for c in columns if not names_a_length(c.name) and could_name_places(c)][:_MOST_TRIED]
     found = []
-    for ends in itertools.starmap(Ends, itertools.combinations(keys, 2)):
-        repeats = max(ends.height, ends.width) < ends.n_rows
-        overlaps = 2 * ends.n_shared >= min(ends.height, ends.width) and not ends.is_loop.all()
-        if (repeats or overlaps) and ends.height * ends.width >= ends.n_pairs >= 0.9 * ends.n_rows:
-            found.append(ends)
-    return sorted(found, key=lambda ends: -ends.density)
+    for pairs in itertools.starmap(Endpoints, itertools.combinations(keys, 2)):
+        repeats = max(pairs.height, pairs.width) < pairs.n_rows
+        overlaps = 2 * pairs.n_shared >= min(pairs.height, pairs.width) and not pairs.is_loop.all()
+        if (
+            repeats or overlaps
+        ) and pairs.height * pairs.width >= pairs.n_pairs >= 0.9 * pairs.n_rows:
+            found.append(pairs)
+    return sorted(found, key=lambda pairs: -pairs.density)
