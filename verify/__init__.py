@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from . import strategies as strategies
     from .catalogue import verify_claims as verify_claims
     from .claims.claim import Claim as Claim
-    from .claims.claim import Inequality as Inequality
     from .claims.example import Example as Example
     from .claims.running import Verdict as Verdict
+    from .evidence.inequality import Inequality as Inequality
     from .evidence.recheck import Recheck as Recheck
     from .evidence.result_check import check_file as check_file
     from .evidence.results import load_result as load_result

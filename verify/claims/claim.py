@@ -1,11 +1,9 @@
 """A mathematical statement as an object that can be put to the test."""
 
-import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from numbers import Rational
 from typing import Any
 
 import numpy as np
@@ -16,7 +14,9 @@ from fairk.theory.support.display import printable
 
 from ..adversary.engine import search
 from ..adversary.trial import Findings, Measurement
+from ..arithmetic.exact_numbers import is_exact
 from ..arithmetic.rational import EXCESS
+from ..evidence.inequality import Inequality as Inequality
 from ..evidence.recheck import Recheck
 from ..evidence.witness import Run, Witness
 from ..evidence.witness_check import check_answer, check_metric
@@ -29,50 +29,6 @@ from ..small_instances.sketch import Case
 from .example import Example
 
 VERDICTS = ("survived", "refuted", "vacuous")
-
-
-@printable
-@dataclass(frozen=True)
-class Inequality:
-    """``left`` ≤ ``right`` on one example: two numbers, or two arrays entry by entry.
-
-    Attributes
-    ----------
-    words
-        What the two sides are, for a witness.
-    nontrivial
-        False where it could not have failed, so that the example is not counted as a test.
-    met, guide
-        For hypotheses that are rarely met: return ``met=False`` with a ``guide`` that rises
-        towards them. The search climbs ``guide`` in place of left / right, or several in turn.
-
-    Examples
-    --------
-    >>> from fairk.verify import Inequality
-    >>> Inequality([1, 3], [2, 4], "each distance ≤ its radius").tightest()[0]
-    0.75
-    """
-
-    left: Any
-    right: Any
-    words: str = "left ≤ right"
-    nontrivial: bool = True
-    met: bool = True
-    guide: float | tuple[float, ...] | None = None
-
-    def tightest(self) -> tuple[float, Any, Any]:
-        """The largest left / right, with its two sides."""
-        left, right = (side.ravel() for side in np.broadcast_arrays(self.left, self.right))
-        a, b = left.astype(np.float64), right.astype(np.float64)
-        if np.isnan(a).any() or np.isnan(b).any():
-            raise InputError(f"A side of '{self.words}' is NaN. Return None for such an example.")
-        with np.errstate(all="ignore"):
-            ratios = np.where(b > 0, a / b, np.where(a > b, np.inf, 0.0))
-        ratios[b == np.inf] = 0.0
-        if ratios.size == 0:
-            return 0.0, 0, 0
-        index = int(ratios.argmax())
-        return float(ratios[index]), left[index], right[index]
 
 
 @printable
@@ -245,9 +201,7 @@ class Claim:
         example = Example(case, exact=True)
         for item in self._inequalities(example):
             left, right = item.tightest()[1:] if item.met else (0, 0)
-            if not all(
-                isinstance(side, Rational) or abs(side) == math.inf for side in (left, right)
-            ):
+            if not (is_exact(left) and is_exact(right)):
                 raise InputError(
                     f"The test of {self.name} computes with floats, so it cannot be rechecked. Use "
                     "the Example's tables, and example.number(0.5) for a constant."

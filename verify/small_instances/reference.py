@@ -10,7 +10,7 @@ from fairk.theory.problem.costs import client_costs
 from fairk.theory.problem.fairness import ratios, within
 from fairk.theory.support.arrays import Floats
 
-from .sketch import nearest_in_each_set, sets_of
+from ..arithmetic.subsets import count_sets, nearest_in_each_set, sets_of
 
 _MOST_SETS = 4000
 
@@ -28,7 +28,7 @@ class Reference:
 def find_reference(instance: Instance, distances: Floats) -> Reference | None:
     """``None`` for an infeasible instance."""
     k, m = instance.k, instance.n_candidates
-    if math.comb(m, min(k, m)) > _MOST_SETS:
+    if count_sets(m, k) > _MOST_SETS:
         return _by_solver(instance, distances)
     nearest = nearest_in_each_set(distances, k)
     paid = client_costs(instance, nearest.T)

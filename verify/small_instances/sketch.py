@@ -4,10 +4,8 @@ Lengths are multiples of `GRID` and weights are whole, so sums of lengths are ex
 point: a matrix of shortest paths is a metric in rational arithmetic too.
 """
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -15,6 +13,7 @@ from scipy.spatial.distance import cdist
 from fairk.theory import Instance
 from fairk.theory.support.arrays import Floats, Indices, Mask
 
+from ..arithmetic.subsets import nearest_in_each_set
 from .family import Family, span
 
 # Wider ranges would mostly test the tolerances of the LP solvers that algorithms call.
@@ -192,15 +191,3 @@ class Sketch:
             return None
         centers = np.sort(sites.searchsorted(self.first_candidates(self.center_rank)))
         return Case(instance, tuple(centers.tolist()), self.seed, self.geometry)
-
-
-@cache
-def sets_of(n_candidates: int, k: int) -> Indices:
-    """Every set of min(k, n_candidates) candidates, a row each, in lexicographic order."""
-    return np.array(list(itertools.combinations(range(n_candidates), min(k, n_candidates))))
-
-
-def nearest_in_each_set(table: Floats, k: int) -> Floats:
-    """sets × clients: the least entry of each client's row among the columns of each set."""
-    least: Floats = table.T[sets_of(table.shape[1], k).T].min(axis=0)
-    return least

@@ -163,7 +163,6 @@ def test_a_violation_in_floats_alone_refutes_nothing():
         (lambda example: Inequality(1.5, 1), "computes with floats"),
         (lambda example: Inequality(math.nan, 1), "NaN"),
         (lambda example: False, "Return an Inequality"),
-        (lambda example: Inequality(example.distances.max(), 0), "irrational"),
     ],
 )
 def test_a_claim_that_cannot_be_rechecked_is_explained(test, message):

@@ -1,0 +1,293 @@
+"""Numbers that stay exact under a user's own arithmetic: fractions, and sums of square roots.
+
+A float that meets one is read as the fraction that it is. ∞ and NaN stay floats, and division by 0
+gives them as it does in numpy. Turning one into a float is noted, since rounding begins there.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from fractions import Fraction
+from numbers import Rational
+from typing import Any
+
+import numpy as np
+
+#: Σ coefficient · √radicand, by radicand. No two radicands have a square as their product, so the
+#: roots are linearly independent, and the sum is 0 only if it has no terms.
+Roots = dict[int, Fraction]
+_ONE: Roots = {1: Fraction(1)}
+_MOST_PRODUCTS = 10_000
+_conversions: ContextVar[list[tuple[float, Any]] | None] = ContextVar("conversions", default=None)
+
+
+class NotExact(ArithmeticError):
+    """An operation has no exact result among these numbers."""
+
+
+@contextmanager
+def noting_conversions() -> Iterator[list[tuple[float, Any]]]:
+    """Collects each float that is made of an exact number, together with that number."""
+    noted: list[tuple[float, Any]] = []
+    token = _conversions.set(noted)
+    try:
+        yield noted
+    finally:
+        _conversions.reset(token)
+
+
+def exact(value: Any) -> Any:
+    """A real number as an exact one. ∞ and NaN stay as they are."""
+    if isinstance(value, Exact):
+        return value
+    value = value.item() if isinstance(value, np.generic) else value
+    is_finite = isinstance(value, Rational) or math.isfinite(value)
+    return ExactFraction(value) if is_finite else value
+
+
+def is_exact(value: Any) -> bool:
+    return isinstance(value, Exact | Rational) or value in (math.inf, -math.inf)
+
+
+def rounded(value: Any) -> float:
+    """The nearest double, without a note of it."""
+    if isinstance(value, Surd):
+        value = _near(value.top) / _near(value.bottom)
+    try:
+        return value.numerator / value.denominator if isinstance(value, Fraction) else float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def _operation(apply: Callable[[Any, Any], Any], reflected: bool = False) -> Any:
+    def method(self: "Exact", other: Any) -> Any:
+        if not isinstance(other, Exact | Rational | float | np.floating | np.bool_):
+            return NotImplemented
+        a, b = (exact(other), self) if reflected else (self, exact(other))
+        if isinstance(a, float) or isinstance(b, float) or (apply is operator.truediv and not b):
+            with np.errstate(all="ignore"):  # only the signs matter beside ∞, NaN and x / 0
+                result = apply(*(np.float64(_sign_or_float(x)) for x in (a, b))).item()
+        elif isinstance(a, Fraction) and isinstance(b, Fraction):
+            result = apply(Fraction(a), Fraction(b))
+        else:
+            result = _on_roots(apply, *_parts(a), *_parts(b))
+        return result if isinstance(result, bool) else exact(result)
+
+    return method
+
+
+class Exact:
+    """The arithmetic that fractions and surds share."""
+
+    __add__, __radd__ = _operation(operator.add), _operation(operator.add, True)
+    __sub__, __rsub__ = _operation(operator.sub), _operation(operator.sub, True)
+    __mul__, __rmul__ = _operation(operator.mul), _operation(operator.mul, True)
+    __truediv__, __rtruediv__ = _operation(operator.truediv), _operation(operator.truediv, True)
+    __lt__, __le__ = _operation(operator.lt), _operation(operator.le)
+    __gt__, __ge__ = _operation(operator.gt), _operation(operator.ge)
+    __eq__ = _operation(operator.eq)
+
+    def __pos__(self) -> Any:
+        return self
+
+    def __neg__(self) -> Any:
+        return self * -1
+
+    def __abs__(self) -> Any:
+        return -self if self < 0 else self
+
+    def __pow__(self, exponent: Any) -> Any:
+        exponent = exact(exponent)
+        if isinstance(exponent, Fraction) and exponent.denominator <= 2 and abs(exponent) <= 1000:
+            base = self if exponent.denominator == 1 else self.sqrt()
+            power = math.prod([base] * abs(exponent.numerator), start=exact(1))
+            return power if exponent >= 0 else 1 / power
+        if self in (0, 1) and exponent > 0:
+            return self
+        raise NotExact(f"a power of {rounded(exponent):g} is no sum of square roots")
+
+    def sqrt(self) -> Any:
+        if not isinstance(self, Fraction) or self < 0:
+            raise NotExact(f"the root of {self} is no sum of square roots")
+        root = self.numerator * self.denominator, Fraction(1, self.denominator)
+        return _quotient(_sum([root] * bool(self)), _ONE)
+
+    def __float__(self) -> float:
+        value = rounded(self)
+        if (noted := _conversions.get()) is not None:
+            noted.append((value, self))
+        return value
+
+    def item(self) -> Any:
+        return self
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        return _apply(ufunc, method, inputs, options)
+
+
+class ExactFraction(Exact, Fraction):  # type: ignore[misc]
+    __hash__ = Fraction.__hash__
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+class Surd(Exact):
+    """A quotient of two sums of square roots. The ``bottom`` is positive."""
+
+    def __init__(self, top: Roots, bottom: Roots) -> None:
+        self.top, self.bottom = top, bottom
+
+    def __hash__(self) -> int:
+        if self.bottom != _ONE:  # it may be a fraction in disguise
+            raise NotExact("a quotient of sums of roots has no hash")
+        return len(self.top)
+
+    def __floor__(self) -> int:
+        nearest = round(_near(self.top) / _near(self.bottom))
+        return nearest - bool(self < nearest)
+
+    def __ceil__(self) -> int:
+        return -math.floor(-self)
+
+    def __repr__(self) -> str:
+        top, bottom = _written(self.top), _written(self.bottom)
+        return top if self.bottom == _ONE else f"({top}) / ({bottom})"
+
+
+class ExactArray(np.ndarray[Any, Any]):
+    """An array of exact numbers. It adds the tests that numpy has for floats alone."""
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        return _apply(ufunc, method, inputs, options)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        return _wrapped(
+            _STAND_INS[function](*args, **options)
+            if function in _STAND_INS
+            else super().__array_function__(function, types, args, options)
+        )
+
+
+def exact_array(values: Any) -> ExactArray:
+    with np.errstate(all="ignore"):
+        return np.asarray(np.frompyfunc(exact, 1, 1)(_plain(values)), object).view(ExactArray)
+
+
+def _apply(ufunc: Any, method: str, inputs: Any, options: dict[str, Any]) -> Any:
+    if ufunc in (np.isnan, np.isinf, np.isfinite):
+        return ufunc(np.asarray(np.frompyfunc(_sign_or_float, 1, 1)(_plain(inputs[0])), float))
+    if method == "__call__":  # floats that were put among them would round, or raise on x / 0
+        inputs = [exact_array(x) if np.asarray(x).dtype.kind in "Of" else x for x in inputs]
+    if "out" in options:
+        options["out"] = tuple(map(_plain, options["out"]))
+    if ufunc is np.sqrt:
+        ufunc = np.frompyfunc(lambda x: x**0.5, 1, 1)
+    with np.errstate(all="ignore"):
+        result = getattr(ufunc, method)(*map(_plain, inputs), **options)
+    if ufunc in (np.minimum, np.maximum) and any(np.any(_plain(x) != _plain(x)) for x in inputs):
+        raise NotExact("the least or the largest of numbers that include NaN is taken")
+    return _wrapped(result)
+
+
+def _nan_to_num(x: Any, copy: bool = True, **substitutes: Any) -> Any:
+    result = x.copy() if copy else x
+    odd = ~np.isfinite(x)
+    result[odd] = exact_array(np.nan_to_num(np.array(x[odd].tolist(), float), **substitutes))
+    return result
+
+
+def _isclose(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
+    return (a == b) | (np.isfinite(b) & (abs(a - b) <= atol + rtol * abs(b)))
+
+
+_STAND_INS: dict[Any, Any] = {np.nan_to_num: _nan_to_num, np.isclose: _isclose}
+
+
+def _plain(value: Any) -> Any:
+    return np.asarray(value) if isinstance(value, ExactArray | Exact) else value
+
+
+def _wrapped(value: Any) -> Any:
+    is_exact = isinstance(value, np.ndarray) and value.dtype == object
+    return value.view(ExactArray) if is_exact else value
+
+
+def _sign_or_float(value: Any) -> float:
+    return int(value > 0) - int(value < 0) if isinstance(value, Exact) else value
+
+
+def _parts(value: Any) -> tuple[Roots, Roots]:
+    if isinstance(value, Surd):
+        return value.top, value.bottom
+    return {1: Fraction(value)} if value else {}, _ONE
+
+
+def _on_roots(apply: Any, a: Roots, a_bottom: Roots, b: Roots, b_bottom: Roots) -> Any:
+    if apply is operator.mul:
+        return _quotient(_product(a, b), _product(a_bottom, b_bottom))
+    a, b = _product(a, b_bottom), _product(b, a_bottom)
+    if apply is operator.truediv:
+        return _quotient(a, b)
+    sign = 1 if apply is operator.add else -1
+    top = _sum([*a.items(), *((radicand, sign * c) for radicand, c in b.items())])
+    if apply in (operator.add, operator.sub):
+        return _quotient(top, _product(a_bottom, b_bottom))
+    return apply(_near(top), 0)
+
+
+def _quotient(top: Roots, bottom: Roots) -> Any:
+    if len(bottom) == 1:
+        [(radicand, c)] = bottom.items()
+        top, bottom = _product(top, {radicand: 1 / (c * radicand)}), _ONE
+    elif _near(bottom) < 0:
+        top, bottom = (_product(each, {1: Fraction(-1)}) for each in (top, bottom))
+    if not top or (bottom == _ONE and top.keys() == {1}):
+        return ExactFraction(top.get(1, 0))
+    return Surd(top, bottom)
+
+
+def _product(a: Roots, b: Roots) -> Roots:
+    if _ONE in (a, b):
+        return b if a == _ONE else a
+    if len(a) * len(b) > _MOST_PRODUCTS:
+        raise NotExact("a product of sums of roots has too many terms")
+    return _sum(
+        (r * s // (common := math.gcd(r, s)) ** 2, c * d * common)
+        for r, c in a.items()
+        for s, d in b.items()
+    )
+
+
+def _sum(terms: Iterable[tuple[int, Fraction]]) -> Roots:
+    total = {1: Fraction(0)}
+    for radicand, c in terms:
+        for known in [radicand] if radicand in total else total:
+            if (root := math.isqrt(known * radicand)) ** 2 == known * radicand:
+                total[known] += c * root / known
+                break
+        else:
+            total[radicand] = c
+    return {radicand: c for radicand, c in total.items() if c}
+
+
+def _near(roots: Roots) -> Fraction:
+    """The sum to a relative 2⁻⁶⁴, and so with its true sign."""
+    bits, size = 96, sum(map(abs, roots.values()))
+    while True:
+        scaled = sum(c * math.isqrt(radicand << 2 * bits) for radicand, c in roots.items())
+        if abs(scaled) >= size * 2**64:  # each whole root is off by less than 1
+            return Fraction(scaled, 1 << bits)
+        bits *= 2
+
+
+def _written(roots: Roots) -> str:
+    def term(radicand: int, c: Fraction) -> str:
+        for factor in range(2, 100):
+            while radicand % factor**2 == 0:
+                radicand, c = radicand // factor**2, c * factor
+        return str(c) if radicand == 1 else f"{c} * sqrt({radicand})".removeprefix("1 * ")
+
+    return " + ".join(term(*item) for item in sorted(roots.items())).replace("+ -", "- ")
