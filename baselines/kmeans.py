@@ -9,12 +9,12 @@ from threadpoolctl import threadpool_limits
 
 from fairk.theory import Guarantee, Instance, Solution
 from fairk.theory.local_search.cluster_means import require_euclidean_means
-from fairk.theory.support.checks import random_generator, whole_number
+from fairk.theory.support.checks import Seed, random_generator, whole_number
 from fairk.theory.support.progress import Deadline, report
 
 
 def kmeans(
-    instance: Instance, *, restarts: int = 10, seed: int = 0, time_limit: float | None = None
+    instance: Instance, *, restarts: int = 10, seed: Seed = 0, time_limit: float | None = None
 ) -> Solution:
     """The cheapest of ``restarts`` runs of scikit-learn's k-means++ and Lloyd steps.
 

@@ -23,7 +23,7 @@ from fairk.theory.local_search.zones import (
 from fairk.theory.problem.solution import Anchors
 from fairk.theory.seeding import find_anchors
 from fairk.theory.support.arrays import ALL, Floats, Indices, Mask, as_indices
-from fairk.theory.support.checks import choice, random_generator, real_number, whole_number
+from fairk.theory.support.checks import Seed, choice, random_generator, real_number, whole_number
 from fairk.theory.support.progress import Deadline, report
 
 from .vakilian_yalciner import vakilian_yalciner
@@ -43,7 +43,7 @@ def multi_swap(
     epsilon: float = 0.01,
     rounds: int = 500,
     init: str = "random",
-    seed: int = 0,
+    seed: Seed = 0,
     time_limit: float | None = None,
 ) -> Solution:
     """Swap in up to t sampled clients a round, while each anchor keeps a centre within θαr.

@@ -9,6 +9,7 @@ from fairk.theory import Guarantee, InfeasibleError, InputError, Instance, Solut
 from fairk.theory.problem.fairness import within
 from fairk.theory.problem.guarantee import cost_ratio, judge
 from fairk.theory.solvers.outcome import ContradictionError, exceeds
+from fairk.theory.support.checks import Seed, whole_seed
 from fairk.theory.support.progress import report
 
 from .comparison import Comparison, Row
@@ -22,7 +23,7 @@ def compare(
     instance: Instance,
     methods: Iterable[MethodSpec] | str | None = None,
     *,
-    seed: int = 0,
+    seed: Seed = 0,
     time_limit: float | None = 60,
 ) -> Comparison:
     """Run each method, find OPT, and check each promise against it.
@@ -63,7 +64,7 @@ def compare(
     >>> comparison.optimum, comparison.broken
     (7.0, ('first',))
     """
-    check_run(instance, seed, time_limit)
+    check_run(instance, seed := whole_seed(seed), time_limit)
     chosen = entries(methods)
     promises = [_promise(instance, entry) for entry in chosen]  # bad options fail before any work
     results, hints = zip(*(_run(instance, e, seed, time_limit) for e in chosen), strict=True)

@@ -82,7 +82,9 @@ class _FairClustering(
         k = whole_number("n_clusters", self.n_clusters, least=1)
         if self.max_ratio is not None:
             real_number("max_ratio", self.max_ratio, least=0, infinite=True)
-        seed = int(check_random_state(self.random_state).randint(2**31 - 1))
+        seed = self.random_state
+        if not isinstance(seed, np.random.Generator):
+            seed = int(check_random_state(seed).randint(2**31 - 1))
         sample_weight = _by_label("sample_weight", sample_weight, X)
         radii = _by_label("radii", radii, X)
         X = self._validated(X, reset=True)
@@ -167,7 +169,7 @@ class _FairClustering(
 class FairKMeans(_FairClustering):
     """k-means in which every point has a centre within a multiple of its radius.
 
-    fairness ≤ 6, or ≤ ``max_ratio`` if that is given. Nothing is promised on cost.
+    fairness ≤ 6, or ≤ ``max_ratio`` if that is given. The cost has no guarantee.
 
     Parameters
     ----------
@@ -178,7 +180,7 @@ class FairKMeans(_FairClustering):
         reaches that fairness or raises `fairk.UndecidedError` or `fairk.InfeasibleError`. On
         natural radii, 2 and above is always reached.
     random_state
-        An integer, a ``RandomState`` or ``None``, as in scikit-learn.
+        An integer, a ``RandomState`` or ``None``, as in scikit-learn, or a numpy Generator.
 
     Attributes
     ----------
@@ -211,7 +213,7 @@ class FairKMeans(_FairClustering):
 class FairKMedoids(_FairClustering):
     """k-median with centres among the rows, and each row within a multiple of its radius of one.
 
-    In a metric, fairness ≤ 6, or ≤ ``max_ratio`` if that is given. Nothing is promised on cost.
+    In a metric, fairness ≤ 6, or ≤ ``max_ratio`` if that is given. The cost has no guarantee.
 
     Parameters
     ----------

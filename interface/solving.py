@@ -11,7 +11,7 @@ from fairk.theory.problem.answer import Adapter
 from fairk.theory.problem.cost_table import require_range
 from fairk.theory.problem.fairness import within
 from fairk.theory.solvers.outcome import check_bounds
-from fairk.theory.support.checks import whole_number
+from fairk.theory.support.checks import Seed, whole_seed
 from fairk.theory.support.progress import Deadline
 
 from .timing import timed
@@ -21,7 +21,7 @@ def solve(
     instance: Instance,
     method: str = "fast",
     *,
-    seed: int = 0,
+    seed: Seed = 0,
     time_limit: float | None = None,
     **options: Any,
 ) -> Solution:
@@ -34,7 +34,7 @@ def solve(
     method
         A name from `METHODS`.
     seed
-        The same seed gives the same centres, on any number of threads.
+        A number or a numpy Generator. The same seed gives the same centres, on any number of threads.
     time_limit
         Seconds. The method then returns the best that it has, marked ``timed_out``.
     **options
@@ -62,7 +62,7 @@ def solve(
     <Solution: method anchored; cost 7; fairness 0.8; centres 1, 4>
     """
     row = find_method(method)
-    check_run(instance, seed, time_limit)
+    check_run(instance, seed := whole_seed(seed), time_limit)
     row.check_options(options)  # imports the method, which is no part of its running time
     try:
         solution = timed(
@@ -142,7 +142,7 @@ def check_run(instance: Instance, seed: int, time_limit: float | None) -> None:
             f"instance must be a fairk.Instance, not {type(instance).__name__}. "
             "Build one with Instance.from_points, from_distances or from_graph."
         )
-    whole_number("seed", seed, least=0)
+    whole_seed(seed)
     Deadline(time_limit)
     require_range(instance)
 

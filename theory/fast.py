@@ -16,7 +16,7 @@ from .problem.instance import Instance
 from .problem.solution import Solution
 from .seeding import checked_gamma, find_anchors
 from .support.arrays import ALL, Floats, Indices, blocks
-from .support.checks import random_generator, real_number, whole_number
+from .support.checks import Seed, random_generator, real_number, whole_number
 from .support.errors import InputError
 from .support.progress import Deadline
 
@@ -33,7 +33,7 @@ def fast(
     zone_factor: float | None = None,
     rounds: int = 500,
     start: Sequence[int] | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     time_limit: float | None = None,
 ) -> Solution:
     """Swap in sampled clients while every anchor keeps a centre within θδ (Algorithm 3).
@@ -59,7 +59,7 @@ def sampled_search(
     zone_factor: float | None,
     rounds: int,
     start: Sequence[int] | None,
-    seed: int,
+    seed: Seed,
     deadline: Deadline,
 ) -> tuple[Indices, dict[str, Any]]:
     """Algorithm 3: the centres at which it ends, and its course."""

@@ -12,7 +12,7 @@ from .problem.fairness import reach
 from .problem.instance import Instance
 from .problem.solution import Solution
 from .support.arrays import Floats
-from .support.checks import whole_number
+from .support.checks import Seed, whole_number
 from .support.progress import Deadline, report
 
 
@@ -24,7 +24,7 @@ def lspp(
     rounds: int = 500,
     lloyd_steps: int = 20,
     start: Sequence[int] | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     time_limit: float | None = None,
 ) -> Solution:
     """`fast`, then move each centre towards its cluster's mean as far as the zones allow.

@@ -4,7 +4,7 @@ import math
 from decimal import ROUND_CEILING, Context
 
 from fairk.theory import Guarantee, InfeasibleError, Instance, Solution, UndecidedError
-from fairk.theory.support.checks import real_number
+from fairk.theory.support.checks import Seed, real_number
 
 from .search import Search
 
@@ -15,7 +15,7 @@ def capped(
     max_ratio: float = 2,
     centers: str = "auto",
     kicks: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     time_limit: float | None = None,
 ) -> Solution:
     """The cheapest solution found with fairness ≤ ``max_ratio``. Nothing is promised on cost.

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fairk.theory import InputError, Instance, Solution
+from fairk.theory.support.checks import Seed
 from fairk.theory.support.progress import report
 
 from .capped import checked_cap, rounded_up
@@ -21,7 +22,7 @@ def price_of_fairness(
     *,
     centers: str = "auto",
     kicks: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     time_limit: float | None = None,
 ) -> pd.DataFrame:
     """Run method ``capped`` for several caps on fairness, sharing what the runs find.

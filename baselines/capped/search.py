@@ -21,7 +21,7 @@ from fairk.theory.solvers.enumeration import count_sets, enumerate_table
 from fairk.theory.solvers.infeasibility import disjoint_balls, find_short_proof
 from fairk.theory.solvers.lp.packing import ruled_out
 from fairk.theory.support.arrays import Floats, Indices, as_indices
-from fairk.theory.support.checks import choice, random_generator, whole_number
+from fairk.theory.support.checks import Seed, choice, random_generator, whole_number, whole_seed
 from fairk.theory.support.limits import require_memory
 from fairk.theory.support.progress import NEVER, Deadline
 
@@ -43,10 +43,10 @@ class Search:
         *,
         centers: str,
         kicks: int | None,
-        seed: int,
+        seed: Seed,
         time_limit: float | None,
     ) -> None:
-        self.deadline, self.rng = Deadline(time_limit), random_generator(seed)
+        self.deadline, self.rng = Deadline(time_limit), random_generator(seed := whole_seed(seed))
         self.instance, self.free = instance, _centers_are_free(instance, centers)
         n, m = instance.n_clients, instance.n_candidates
         if kicks is None:  # a descent of free centres is the quicker by far
@@ -147,7 +147,7 @@ class Search:
             self._offer_sites(best)
         return best is not None
 
-    def _start_from_the_paper(self, seed: int) -> None:
+    def _start_from_the_paper(self, seed: Seed) -> None:
         instance = self.instance
         if instance.power == math.inf:
             instance = instance.replace(power=1)

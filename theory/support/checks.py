@@ -10,6 +10,8 @@ from .arrays import Floats, Indices, Mask, as_indices
 from .errors import InputError
 from .labels import Names
 
+Seed = int | np.random.Generator
+
 
 def whole_number(name: str, value: Any, *, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
@@ -94,8 +96,15 @@ def index_array(name: str, values: Any, count: int, names: Names | None = None) 
     return as_indices(array)
 
 
-def random_generator(seed: Any) -> np.random.Generator:
-    return np.random.default_rng(whole_number("seed", seed, least=0))
+def whole_seed(seed: Seed) -> int:
+    """``seed`` as a number that can be recorded and reused. A Generator gives one, and moves on."""
+    if isinstance(seed, np.random.Generator):
+        return int(seed.integers(2**31 - 1))
+    return whole_number("seed", seed, least=0)
+
+
+def random_generator(seed: Seed) -> np.random.Generator:
+    return np.random.default_rng(whole_seed(seed))
 
 
 def flag(name: str, value: Any) -> bool:

@@ -57,7 +57,7 @@ def instance_from_pairs(table: Table, request: Request) -> Instance:
     matrix, clients, sites = _matrix(table, pairs, values, is_one_set, request)
     if len(clients) > pairs.height and (own or is_site is not None):
         raise table.source.error(
-            f"{clients[-1]!r} is never in column {pairs.first}, so it has no weight or radius here. "
+            f"{clients[-1]!r} is never in column {pairs.first}, so it has no weight or radius. "
             "Give those in a file of --clients."
         )
     if is_site is not None and sites is clients:
