@@ -1,0 +1,417 @@
+"""Arrays of symbols, and the masks that comparing them gives."""
+
+import math
+import operator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+from numpy.typing import NDArray
+
+from . import symbols
+from .forms import Form, all_of, any_of, negation, variable
+from .run import decider, refuse
+from .symbols import Symbol, add, at_most, equal, extremum, less, lifted, position_of, refusing
+
+Array = NDArray[Any]
+#: Up to this length a sorted array is made of min/max terms. A longer one is a chain of decisions.
+_LONGEST_NETWORK = 8
+#: The functions of numpy that mean the same on objects as on floats, given the methods below.
+_SAME_ON_OBJECTS = """
+    all amax amin any append argmax argmin argpartition argsort argwhere array_equal array_split
+    atleast_1d atleast_2d average block broadcast_arrays broadcast_to choose clip column_stack
+    compress concatenate copy copyto count_nonzero cumsum delete diag diagonal diff dot einsum
+    expand_dims extract fill_diagonal flatnonzero flip full_like hstack inner insert max mean min
+    moveaxis ndim nonzero ones_like outer partition ptp put put_along_axis putmask ravel repeat
+    reshape roll select shape size sort split squeeze stack sum swapaxes take take_along_axis
+    tensordot tile trace transpose tril tril_indices_from triu triu_indices_from vstack where
+    zeros_like
+""".split()  # noqa: SIM905
+
+
+def variables(names: Any) -> Any:
+    """An array with a variable for each name in ``names``. A number there stays a constant."""
+
+    def made(name: Any) -> Any:
+        form = variable(name) if isinstance(name, str) else lifted(name)
+        return Symbol(form) if isinstance(form, Form) else np.float64(form)
+
+    return wrapped(np.frompyfunc(made, 1, 1)(np.array(names, dtype=object)))
+
+
+def wrapped(value: Any) -> Any:
+    """``value``, with each plain array of objects or doubles in it made a `SymbolArray`."""
+    if type(value) in (tuple, list):
+        return type(value)(map(wrapped, value))
+    if type(value) is np.ndarray and value.dtype in (object, np.float64):
+        return value.astype(object, copy=False).view(SymbolArray)
+    return value
+
+
+def has_symbols(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype == object and any(type(x) not in _PLAIN for x in np.asarray(value).flat)
+    return any(map(has_symbols, value)) if type(value) in (tuple, list) else type(value) is Symbol
+
+
+_PLAIN = {float, int, bool, np.float64, np.int64, np.bool_}
+
+
+def _plain(value: Any, dtype: Any = object) -> Any:
+    """``value`` without masks and symbol arrays, as numpy's own code takes it."""
+    if type(value) in (tuple, list):
+        return type(value)(_plain(item, dtype) for item in value)
+    if type(value) is Symbol:
+        return np.array(value, dtype=object)
+    if isinstance(value, SymbolArray):
+        return np.asarray(value, dtype=dtype)
+    return np.asarray(value) if isinstance(value, Mask) else value
+
+
+def _along(function: Callable[[Any], Any], array: Any, axis: Any, keepdims: Any = False) -> Any:
+    """``function`` of each slice that a reduction over ``axis`` would combine."""
+    array = np.asarray(array)
+    axes = range(array.ndim) if axis is None else np.atleast_1d(axis).tolist()
+    moved = np.moveaxis(array, axes, range(-len(axes), 0))
+    result = np.empty(moved.shape[: array.ndim - len(axes)], dtype=object)
+    rows = moved.reshape(result.size, array.size // (result.size or 1)).tolist()
+    result.reshape(-1)[:] = np.fromiter(map(function, rows), dtype=object, count=result.size)
+    return np.expand_dims(result, tuple(axes)) if keepdims else result
+
+
+def _fresh(item: Any) -> Any:
+    """An entry as an array of floats hands it out: a new object, with numpy's arithmetic."""
+    if type(item) is Symbol:
+        return Symbol(item.form)
+    return np.float64(item) if type(item) in _PLAIN else item
+
+
+def _each(function: Callable[..., Any], count: int = 2) -> Any:
+    return np.frompyfunc(function, count, 1)
+
+
+_ARITHMETIC = {
+    "add": _each(add),
+    "subtract": _each(lambda a, b: add(a, symbols.multiply(b, -1))),
+    "multiply": _each(symbols.multiply),
+    "divide": _each(symbols.divide),
+    "power": _each(symbols.power),
+    "minimum": _each(lambda a, b: extremum("min", (a, b))),
+    "maximum": _each(lambda a, b: extremum("max", (a, b))),
+    "clip": _each(lambda a, low, high: extremum("min", (extremum("max", (a, low)), high)), 3),
+    "negative": _each(operator.neg, 1),
+    "positive": _each(operator.pos, 1),
+    "absolute": _each(abs, 1),
+    "matmul": np.matmul,
+}
+_TESTS = {
+    "less": _each(less),
+    "less_equal": _each(at_most),
+    "greater": _each(lambda a, b: less(b, a)),
+    "greater_equal": _each(lambda a, b: at_most(b, a)),
+    "equal": _each(equal),
+    "not_equal": _each(lambda a, b: negation(equal(a, b))),
+    "isfinite": _each(lambda a: type(a) is Symbol or math.isfinite(a), 1),
+    "isinf": _each(lambda a: type(a) is not Symbol and math.isinf(a), 1),
+    "isnan": _each(lambda a: type(a) is not Symbol and math.isnan(a), 1),
+}
+_LOGIC = {
+    "and": _each(lambda a, b: all_of((a, b))),
+    "or": _each(lambda a, b: any_of((a, b))),
+    "not": _each(negation, 1),
+    "invert": _each(negation, 1),
+}
+
+
+def _reduced(name: str, array: Any, axis: Any = 0, keepdims: Any = False, **options: Any) -> Any:
+    start = [options["initial"]] if options.get("initial") is not None else []
+    array = np.asarray(array, dtype=object)
+    if options.get("where", True) is not True:
+        array = np.where(_plain(options["where"]), array, 0 if name == "add" else start[0])
+
+    def combine(row: list[Any]) -> Any:
+        if name != "add" and not (row or start):
+            raise ValueError(f"zero-size array to reduction operation {name} which has no identity")
+        return add(*start, *row) if name == "add" else extremum(name[:3], start + row)
+
+    return _along(combine, array, axis, keepdims)[()]
+
+
+def _ufunc(_: Any, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+    name, out = ufunc.__name__, options.pop("out", (None,))[0]
+    logic = _LOGIC.get(name.removeprefix("bitwise_").removeprefix("logical_"))
+    if logic and method == "__call__" and out is None and not options:
+        cells = [x.conditions() if isinstance(x, Mask) else np.asarray(x) for x in inputs]
+        if all(isinstance(x, Mask) or c.dtype == bool for x, c in zip(inputs, cells, strict=True)):
+            return _mask(logic(*cells))
+    if method == "at" and has_symbols(inputs):
+        if not isinstance(inputs[0], SymbolArray) or name not in _ARITHMETIC:
+            refuse(f"np.{name}.at cannot write symbols into this array. Make it with np.zeros.")
+        return _ARITHMETIC[name].at(*_plain(inputs))
+    if not has_symbols((inputs, out, options.get("initial"))):
+        return _on_floats(
+            getattr(ufunc, method), inputs, options | ({} if out is None else {"out": out})
+        )
+    if options.pop("dtype", None) not in (None, object, float, np.float64):
+        refuse("Symbols stand for doubles. Leave out the dtype.")
+    options.pop("casting", None)
+    if method == "reduce" and name in ("add", "minimum", "maximum"):
+        result = _reduced(name, *inputs, **options)
+    elif name in _TESTS and method in ("__call__", "outer") and not options:
+        result = _mask(getattr(_TESTS[name], method)(*_plain(inputs)))
+    elif name in _ARITHMETIC and "where" not in options:
+        with np.errstate(invalid="ignore"):
+            result = getattr(_ARITHMETIC[name], method)(*_plain(inputs), **options)
+    elif name in _ARITHMETIC and method == "__call__" and out is not None:
+        where, *arrays = np.broadcast_arrays(*_plain((options["where"], *inputs, out)))
+        out[where] = _ARITHMETIC[name](*(array[where] for array in arrays[:-1]))
+        return out
+    else:
+        refuse(
+            f"np.{name} is not traced here. Use sums, constant factors, min, max and comparisons."
+        )
+    if out is None:
+        return wrapped(result)
+    out[...] = result
+    return out
+
+
+def _on_floats(function: Callable[..., Any], arguments: Any, options: dict[str, Any]) -> Any:
+    """A call with no symbol in it. What it writes into its arguments is copied back."""
+    given = (*arguments, *options.values())
+    floats = [_plain(value, float) for value in given]
+    before = [
+        f.copy() if isinstance(v, SymbolArray) else None for v, f in zip(given, floats, strict=True)
+    ]
+    count = len(arguments)
+    result = function(*floats[:count], **dict(zip(options, floats[count:], strict=True)))
+    for value, old, new in zip(given, before, floats, strict=True):
+        if old is not None and not np.array_equal(old, new, equal_nan=True):
+            value[...] = new
+    return options["out"] if options.get("out") is not None else wrapped(result)
+
+
+def _function(_: Any, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+    name, given = function.__name__, (*arguments, *options.values())
+    if name in ("any", "all") and isinstance(arguments[0], Mask):
+        return getattr(arguments[0], name)(*arguments[1:], **options)
+    if name in _SAME_ON_OBJECTS:
+        unmasked = [np.asarray(x) if isinstance(x, Mask) else x for x in arguments]
+        return wrapped(function._implementation(*unmasked, **options))
+    if not has_symbols(given):
+        return _on_floats(function, arguments, options)
+    if name not in _OWN:
+        refuse(f"np.{name} is not traced. Use min, max, sums, sorting, np.where and masks.")
+    return _OWN[name](*arguments, **options)
+
+
+def _order(row: Any, stable: bool, kth: int | None = None) -> list[int]:
+    forms = [lifted(value) for value in row]
+    if any(isinstance(form, float) for form in forms):  # a number beyond the others does for inf
+        beyond = add(
+            1, extremum("max", [0, *(abs(Symbol(f)) for f in forms if isinstance(f, Form))])
+        )
+        forms = [
+            beyond.form.times(1 if f > 0 else -1) if isinstance(f, float) else f for f in forms
+        ]
+    return decider().order(forms, stable=stable, kth=kth)  # type: ignore[arg-type]
+
+
+def _sorted(row: Any) -> Array:
+    if len(row) > _LONGEST_NETWORK:
+        return np.asarray(row)[_order(row, stable=True)]
+    items = list(row)
+    for end in range(1, len(items)):
+        for i in range(end, 0, -1):
+            items[i - 1 : i + 1] = [extremum(kind, items[i - 1 : i + 1]) for kind in ("min", "max")]
+    return np.array(items, dtype=object)
+
+
+def _unique(array: Any, *others: Any, **options: Any) -> Any:
+    if others or options:
+        refuse("np.unique of symbols takes no options. Use np.argsort with kind='stable'.")
+    row = list({lifted(value): value for value in np.asarray(array).flat}.values())
+    row = [row[i] for i in _order(row, stable=True)]
+    kept = [x for i, x in enumerate(row) if i == 0 or decider().decide(less(row[i - 1], x))]
+    return wrapped(np.array(kept, dtype=object))
+
+
+def _lexsort(keys: Any) -> Array:
+    return np.array(sorted(range(len(keys[0])), key=lambda i: [key[i] for key in keys][::-1]))
+
+
+def _bincount(labels: Any, weights: Any, minlength: int = 0) -> Any:
+    return (np.arange(len(np.bincount(labels, minlength=minlength)))[:, None] == labels) @ weights
+
+
+def _isclose(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
+    def test(x: Any, y: Any) -> Any:
+        if isinstance(lifted(x), float) or isinstance(lifted(y), float):
+            return equal(x, y)
+        return at_most(abs(x - y), atol + rtol * abs(y))
+
+    return _mask(_each(test)(_plain(a), _plain(b)))
+
+
+_OWN: dict[str, Callable[..., Any]] = {
+    "unique": _unique,
+    "lexsort": _lexsort,
+    "bincount": _bincount,
+    "isclose": _isclose,
+    "allclose": lambda *arguments, **options: bool(_isclose(*arguments, **options).all()),
+}
+
+
+class _Unspecified:
+    """An entry of ``np.partition`` other than the k-th."""
+
+    why = "np.partition leaves the order of all entries but the k-th open. Use np.sort."
+    __lt__ = __gt__ = __le__ = __ge__ = __eq__ = __ne__ = __bool__ = __float__ = refusing(why)
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __hash__ = refusing(why)
+
+
+class SymbolArray(np.ndarray[Any, Any]):
+    """An array of objects that behaves as one of doubles would."""
+
+    __array_ufunc__ = _ufunc
+    __array_function__ = _function
+    tobytes = tofile = dumps = refusing("Symbols have no bytes. Compare the entries themselves.")
+
+    def __getitem__(self, index: Any) -> Any:
+        return _fresh(super().__getitem__(index))
+
+    def __iter__(self) -> Iterator[Any]:
+        return (self[i] for i in range(len(self)))
+
+    def astype(self, dtype: Any, *others: Any, **options: Any) -> Any:
+        if np.dtype(dtype) == np.float64:
+            return self.copy() if options.get("copy", True) else self
+        return np.asarray(self).astype(dtype, *others, **options)
+
+    def any(self, *arguments: Any, **options: Any) -> Any:
+        return (self != 0).any(*arguments, **options)
+
+    def all(self, *arguments: Any, **options: Any) -> Any:
+        return (self != 0).all(*arguments, **options)
+
+    def _position(self, kind: str, axis: Any = None, out: Any = None, keepdims: Any = False) -> Any:
+        if not has_symbols(self):
+            return getattr(_plain(self, float), f"arg{kind}")(axis, out, keepdims=keepdims)
+        if out is not None:
+            refuse(f"arg{kind} of symbols takes no out. Assign its result.")
+        return _along(partial(position_of, kind), self, axis, keepdims).astype(np.intp)[()]
+
+    def argmin(self, *arguments: Any, **options: Any) -> Any:
+        return self._position("min", *arguments, **options)
+
+    def argmax(self, *arguments: Any, **options: Any) -> Any:
+        return self._position("max", *arguments, **options)
+
+    def _rows(self, function: Callable[[Any], Any], axis: int | None) -> Any:
+        array = np.asarray(self).ravel() if axis is None else np.asarray(self)
+        return np.apply_along_axis(function, axis or 0, array) if array.size else array.astype(int)
+
+    def argsort(
+        self, axis: Any = -1, kind: Any = None, order: Any = None, stable: Any = None
+    ) -> Any:
+        if not has_symbols(self):
+            return _plain(self, float).argsort(axis, kind, order, stable=stable)
+        return self._rows(partial(_order, stable=stable or kind in ("stable", "mergesort")), axis)
+
+    def argpartition(self, kth: Any, axis: Any = -1, kind: Any = None, order: Any = None) -> Any:
+        return self._rows(lambda row: _order(row, False, _kth(kth, len(row))), axis)
+
+    def sort(self, axis: Any = -1, kind: Any = None, order: Any = None, stable: Any = None) -> None:
+        self[...] = self._rows(_sorted, axis)
+
+    def partition(self, kth: Any, axis: Any = -1, kind: Any = None, order: Any = None) -> None:
+        self.sort(axis)
+        others = np.arange(self.shape[axis]) != _kth(kth, self.shape[axis])
+        np.moveaxis(np.asarray(self), axis, 0)[others] = _Unspecified()
+
+
+def _kth(kth: Any, length: int) -> int:
+    if np.ndim(kth):
+        refuse("A partition of symbols takes a single kth. Use np.sort or np.argsort.")
+    if not -length <= kth < length:
+        raise ValueError(f"kth(={kth}) out of bounds ({length})")
+    return int(kth % length)
+
+
+def _mask(conditions: Any) -> Any:
+    if not isinstance(conditions, np.ndarray) or conditions.ndim == 0:
+        single: Any = conditions[()] if isinstance(conditions, np.ndarray) else conditions
+        return np.bool_(decider().decide(single))
+    return Mask(np.zeros_like(conditions, dtype=bool), conditions)
+
+
+class Mask(NDArrayOperatorsMixin):
+    """An array of truth values, each of which is decided only when it is needed.
+
+    So ``(d <= r).any()`` is one decision. ``_pending`` holds an entry's condition, and ``None``
+    once the entry is in ``_values``. Any other use decides all entries, and gets ``_values``.
+    """
+
+    __array_ufunc__ = _ufunc
+    __array_function__ = _function
+
+    def __init__(self, values: Array, pending: Array) -> None:
+        self._values, self._pending = values, pending
+        self.shape, self.ndim, self.size = values.shape, values.ndim, values.size
+
+    def conditions(self) -> Any:
+        return _each(lambda c, value: value if c is None else c)(self._pending, self._values)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        for index, condition in np.ndenumerate(self._pending):
+            if condition is not None:
+                self._values[index], self._pending[index] = decider().decide(condition), None
+        return np.array(self._values, dtype=dtype, copy=copy)
+
+    def __getitem__(self, index: Any) -> Any:
+        values, pending = self._values[index], self._pending[index]
+        if isinstance(values, np.ndarray):
+            return Mask(values, pending)
+        return values if pending is None else _mask(pending)
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        index = _plain(index)
+        self._values[index], self._pending[index] = _plain(value), None
+
+    def any(self, axis: Any = None, keepdims: bool = False) -> Any:
+        return _mask(_along(any_of, self.conditions(), axis, keepdims))
+
+    def all(self, axis: Any = None, keepdims: bool = False) -> Any:
+        return _mask(_along(all_of, self.conditions(), axis, keepdims))
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __iter__(self) -> Iterator[Any]:
+        return (self[i] for i in range(len(self)))
+
+    def __contains__(self, value: Any) -> bool:
+        return value in self.__array__()
+
+    def __bool__(self) -> bool:
+        return bool(self.__array__())
+
+    def __repr__(self) -> str:
+        return repr(self.__array__())
+
+    def __str__(self) -> str:
+        return str(self.__array__())
+
+    def __copy__(self) -> "Mask":
+        return Mask(self._values.copy(), self._pending.copy())
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.__array__(), name)
+
+
+Symbol.__array_ufunc__ = _ufunc
+Symbol.__array_function__ = _function  # type: ignore[attr-defined]

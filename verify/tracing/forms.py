@@ -1,0 +1,173 @@
+"""Linear forms over variables and min/max terms, and conditions on them. All are immutable."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from hashlib import blake2b
+from typing import Any, NamedTuple
+
+Exact = int | Fraction
+
+
+class Term(str):
+    """A variable, which is never negative, or the "min" or "max" of some forms.
+
+    It is its name. That of a min or max is a digest of the arguments, so equal ones are one term.
+    """
+
+    kind = "variable"
+    arguments: tuple["Form", ...] = ()
+    is_nonnegative = True
+
+
+class Form(NamedTuple):
+    """``constant`` + Σ coefficient · term. The terms are sorted, and no coefficient is 0."""
+
+    terms: tuple[tuple[Term, Exact], ...] = ()
+    constant: Exact = 0
+
+    def times(self, factor: Exact) -> "Form":
+        if factor == 1:
+            return self
+        terms = [(term, _simplest(c * factor)) for term, c in self.terms] if factor else ()
+        return Form(tuple(terms), self.constant and _simplest(self.constant * factor))
+
+    def minus(self, other: "Form") -> "Form":
+        return total((self, other.times(-1)))
+
+    def has_sign(self, sign: int) -> bool:
+        """Whether ``sign`` · form ≥ 0 follows from the signs of its parts."""
+        for term, coefficient in self.terms:
+            if (coefficient > 0) != (sign > 0) or not term.is_nonnegative:
+                return False
+        return sign * self.constant >= 0
+
+
+def _simplest(number: Exact) -> Exact:
+    return number.numerator if number.denominator == 1 else number
+
+
+def variable(name: str) -> Form:
+    return Form(((Term(name), 1),))
+
+
+def total(forms: Iterable[Form]) -> Form:
+    sums: dict[Term, Exact] = {}
+    constant: Exact = 0
+    for terms, own in forms:
+        constant += own
+        for term, coefficient in terms:
+            sums[term] = _simplest(sums[term] + coefficient) if term in sums else coefficient
+    return Form(tuple(sorted([item for item in sums.items() if item[1]])), _simplest(constant))
+
+
+@lru_cache(maxsize=1 << 14)
+def extreme(kind: str, forms: frozenset[Form]) -> Form:
+    """The "min" or "max" of ``forms``, without a branch."""
+    flat: set[Form] = set()
+    for form in forms:
+        is_term = len(form.terms) == 1 and form.terms[0][1] == 1 and not form.constant
+        flat.update(
+            form.terms[0][0].arguments if is_term and form.terms[0][0].kind == kind else [form]
+        )
+    if constants := [form.constant for form in flat if not form.terms]:
+        best = Form((), min(constants) if kind == "min" else max(constants))
+        flat = {form for form in flat if form.terms}
+        above = {form for form in flat if form.minus(best).has_sign(1)}
+        flat = (flat - above) | {best} if kind == "min" else flat if above else flat | {best}
+    if len(flat) == 1:
+        return flat.pop()
+    arguments = tuple(sorted(flat))
+    term = Term(f"{kind}_{blake2b(repr(arguments).encode(), digest_size=10).hexdigest()}")
+    term.kind, term.arguments = kind, arguments
+    term.is_nonnegative = (all if kind == "min" else any)(form.has_sign(1) for form in arguments)
+    return Form(((term, 1),))
+
+
+class Constraint(NamedTuple):
+    """``form`` ≤ 0, or ``form`` < 0 if it is ``strict``."""
+
+    form: Form
+    strict: bool
+
+
+class Junction(NamedTuple):
+    """The "and" or the "or" of two or more conditions."""
+
+    kind: str
+    parts: tuple["Constraint | Junction", ...]
+
+
+Condition = Constraint | Junction | bool
+
+
+def below(left: Form, right: Form, *, strict: bool = False) -> Condition:
+    form = left.minus(right)
+    if form.has_sign(-1) and (form.constant or not strict):
+        return True
+    if form.has_sign(1) and (form.constant or strict):
+        return False
+    return Constraint(form, strict)
+
+
+def all_of(conditions: Iterable[Condition]) -> Condition:
+    return _joined("and", conditions)
+
+
+def any_of(conditions: Iterable[Condition]) -> Condition:
+    return _joined("or", conditions)
+
+
+def _joined(kind: str, conditions: Iterable[Condition]) -> Condition:
+    parts: dict[Constraint | Junction, None] = {}
+    for condition in conditions:
+        if isinstance(condition, Junction) and condition.kind == kind:
+            parts.update(dict.fromkeys(condition.parts))
+        elif not isinstance(condition, bool):
+            parts[condition] = None
+        elif condition == (kind == "or"):
+            return condition
+    return Junction(kind, tuple(parts)) if len(parts) > 1 else next(iter(parts), kind == "and")
+
+
+def negation(condition: Condition) -> Condition:
+    if isinstance(condition, Constraint):
+        return Constraint(condition.form.times(-1), not condition.strict)
+    if isinstance(condition, Junction):
+        return _joined("or" if condition.kind == "and" else "and", map(negation, condition.parts))
+    return not condition
+
+
+class Valuation:
+    """The values of forms and conditions, given those of the variables by name."""
+
+    def __init__(self, variables: Mapping[str, Any]) -> None:
+        self._known = dict(variables)
+
+    def of_term(self, term: Term) -> Any:
+        if term.arguments and term not in self._known:
+            self._known[term] = (min if term.kind == "min" else max)(map(self.of, term.arguments))
+        return self._known[term]
+
+    def of(self, form: Form) -> Any:
+        value: Any = form.constant
+        for term, coefficient in form.terms:
+            value += self.of_term(term) * coefficient
+        return value
+
+    def holds(self, condition: Condition) -> bool:
+        if isinstance(condition, Constraint):
+            value = self.of(condition.form)
+            return bool(value < 0 if condition.strict else value <= 0)
+        if isinstance(condition, Junction):
+            return (all if condition.kind == "and" else any)(map(self.holds, condition.parts))
+        return condition
+
+    def reasons(self, condition: Condition) -> Iterator[Constraint]:
+        """Constraints that hold here and imply ``condition``, which must hold here too."""
+        if isinstance(condition, Constraint):
+            yield condition
+        elif isinstance(condition, Junction):
+            parts = condition.parts
+            for part in parts if condition.kind == "and" else [next(filter(self.holds, parts))]:
+                yield from self.reasons(part)
