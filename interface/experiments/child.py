@@ -1,4 +1,4 @@
-"""The process that makes runs for `supervise`: jobs come in on stdin, outcomes leave on stdout."""
+"""The worker process of a `Supervisor`: jobs come in on stdin, and outcomes leave on stdout."""
 
 import ctypes
 import os
@@ -17,6 +17,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+import cloudpickle
 import numpy as np
 from numba.core import event
 
@@ -49,8 +50,19 @@ def serve() -> None:
         outgoing.flush()
 
     threading.Thread(target=listen_while_parent_lives, daemon=True).start()
-    while (job := jobs.get()) is not None:
-        say(_outcome(job, say) | {"versions": versions(), "host": platform.node()})
+    for kind, job in iter(jobs.get, None):
+        if kind == "call":
+            say(_call(job))
+        else:
+            say(_outcome(job, say) | {"versions": versions(), "host": platform.node()})
+
+
+def _call(job: bytes) -> dict[str, Any]:
+    try:
+        return {"status": "returned", "value": cloudpickle.dumps(pickle.loads(job)())}
+    except Exception as error:
+        value = cloudpickle.dumps(error)
+        return {"status": "raised", "value": value, "traceback": traceback.format_exc()}
 
 
 class _CompilerPause(event.Listener):  # type: ignore[misc]

@@ -2,14 +2,12 @@
 
 import os
 import queue
-import sys
-import threading
 import uuid
 import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import closing
+from concurrent.futures import Executor, Future
+from contextlib import closing, nullcontext
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
@@ -18,7 +16,7 @@ from fairk.theory import InputError
 from fairk.theory.support.limits import memory_budget
 from fairk.theory.support.progress import report
 
-from .executors import count_workers
+from .executors import WorkerPool
 from .journal import Journal, Record, versions
 from .runs import Run
 from .supervising import Task, supervise
@@ -41,23 +39,19 @@ def execute(
     """A record per key, from the file or made now, in order."""
     if executor is not None and (workers is not None or not hasattr(executor, "submit")):
         raise InputError("Pass either workers, or a concurrent.futures.Executor as executor.")
-    slots = count_workers(workers) if executor is None else _MOST_SUBMITTED
+    submit: _Submit
+    if executor is None:
+        pool = WorkerPool(workers)
+        submit, slots = pool.submit_task, pool.size
+    else:
+        submit, slots = partial(executor.submit, supervise), _MOST_SUBMITTED
     distinct: dict[str, Run] = {}
     for run in runs:
         distinct.setdefault(run.key, run)
-    with closing(Journal(path)) as journal:
+    with closing(Journal(path)) as journal, pool if executor is None else nullcontext():
         records = _saved(distinct, journal.records, retry_failed)
         waiting = [run for key, run in distinct.items() if key not in records]
-        dispatcher = _Dispatcher(journal, records, slots)
-        if executor is not None:
-            dispatcher.work(waiting, lambda task: executor.submit(supervise, task))
-        else:
-            stop = threading.Event()
-            with ThreadPoolExecutor(slots) as threads:  # each thread only watches one process
-                try:
-                    dispatcher.work(waiting, lambda task: threads.submit(supervise, task, stop))
-                finally:
-                    stop.set()
+        _Dispatcher(journal, records, slots).work(waiting, submit)
     if lost := [record for record in records.values() if record["status"] == "lost"]:
         _warn(f"The executor lost {len(lost)} runs ({lost[0]['error']}). Run the sweep again.")
     return {key: records[key] for key in distinct}
@@ -96,7 +90,7 @@ class _Dispatcher:
     def __init__(self, journal: Journal, records: dict[str, Record], slots: int) -> None:
         self._journal, self._records = journal, records
         self._slots = slots
-        self._sweep = uuid.uuid4().hex
+        self._batch = uuid.uuid4().hex
         self._submitted: dict[str, tuple[Future[Any], int]] = {}
         self._ended: queue.SimpleQueue[Record | Exception] = queue.SimpleQueue()
 
@@ -132,7 +126,7 @@ class _Dispatcher:
         if easier in ("timeout", *UNSAVED):
             return self._end(run, {"status": "skipped", "error": "an easier run did not finish"})
         try:
-            task = Task(self._sweep, run.job(), run.patience, tuple(map(os.path.abspath, sys.path)))
+            task = Task("run", run.job(), self._batch, run.kill_after_seconds)
         except InputError as error:  # of this sample alone, such as weights that are all 0
             return self._end(run, {"status": "failed", "error": str(error)})
         try:

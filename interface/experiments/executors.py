@@ -1,19 +1,19 @@
 """Where work runs: in processes on this machine, or on a Dask cluster."""
 
-import multiprocessing
-import os
-import signal
+import pickle
+import queue
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager, suppress
-from multiprocessing.connection import Connection
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
 from fairk.theory import InputError
 from fairk.theory.support.checks import whole_number
 
-#: The workers share the cores, so each keeps to one thread unless the user has said otherwise.
-ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+from .supervising import Supervisor, Task
+
 _SECONDS_TO_CONNECT = 10
 _SECONDS_FOR_A_WORKER = 60
 
@@ -22,51 +22,78 @@ _SECONDS_FOR_A_WORKER = 60
 def open_executor(workers: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
     """``workers`` local processes (one per core by default), or the cluster at ``scheduler``.
 
-    Local processes are spawned, so they take importable functions, and a script needs the usual
-    ``if __name__ == "__main__"``. Leaving the block abandons the work that has not finished.
+    Leaving the block abandons the work that has not finished.
     """
     if scheduler is not None and workers is not None:
         raise InputError(
             "Give workers or a scheduler, not both: a cluster has the workers that joined it."
         )
-    with _local(count_workers(workers)) if scheduler is None else _cluster(scheduler) as executor:
+    with WorkerPool(workers) if scheduler is None else _cluster(scheduler) as executor:
         yield executor
 
 
-def count_workers(workers: int | None) -> int:
-    """``workers``, checked; for ``None``, the cores that this process may use."""
-    if workers is not None:
-        return whole_number("workers", workers, least=1)
-    from joblib import cpu_count  # unlike os.cpu_count, it knows a container's quota
+class WorkerPool(Executor):
+    """Local processes, one per core by default, each with a thread that supervises it.
 
-    return int(cpu_count())
+    The standard pools wait for their threads when they shut down, and a Ctrl-C that leaves one of
+    their locks held makes that wait endless. This one waits for none: it kills the processes.
+    """
+
+    def __init__(self, workers: int | None = None) -> None:
+        from joblib import cpu_count  # unlike os.cpu_count, it knows a container's quota
+
+        self.size = whole_number("workers", cpu_count() if workers is None else workers, least=1)
+        self._supervisors: list[Supervisor] = []
+        self._jobs: queue.SimpleQueue[tuple[Future[Any], Task] | None] = queue.SimpleQueue()
+        self._is_shut_down = False
+
+    def submit(
+        self, function: Callable[..., Any], /, *arguments: Any, **options: Any
+    ) -> Future[Any]:
+        import cloudpickle
+
+        job = cloudpickle.dumps(partial(function, *arguments, **options))
+        return self.submit_task(Task("call", job, batch=""))
+
+    def submit_task(self, task: Task) -> Future[Any]:
+        if self._is_shut_down:
+            raise RuntimeError("The pool has shut down.")
+        if len(self._supervisors) < self.size:
+            self._supervisors.append(supervisor := Supervisor())
+            threading.Thread(target=self._serve, args=(supervisor,), daemon=True).start()
+        future: Future[Any] = Future()
+        self._jobs.put((future, task))
+        return future
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Abandon the work that has not finished, whatever the arguments."""
+        self._is_shut_down = True
+        self._jobs.put(None)
+        for supervisor in self._supervisors:
+            supervisor.stop()
+
+    def _serve(self, supervisor: Supervisor) -> None:
+        for future, task in iter(self._jobs.get, None):
+            if future.set_running_or_notify_cancel():
+                try:
+                    outcome = supervisor.run(task)
+                    result = outcome if task.kind == "run" else _returned(outcome)
+                except BaseException as error:
+                    future.set_exception(error)
+                else:
+                    future.set_result(result)
+        self._jobs.put(None)  # for the next thread
+        supervisor.stop()
 
 
-@contextmanager
-def _local(workers: int) -> Iterator[Executor]:
-    context = multiprocessing.get_context("spawn")  # a fork would copy the solvers' locks
-    lifeline, held_end = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(workers, context, _start_worker, (lifeline,))
-    with lifeline, held_end:
-        try:
-            yield pool
-        finally:
-            held_end.close()
-            pool.shutdown(cancel_futures=True)
-
-
-def _start_worker(lifeline: Connection) -> None:
-    """Leave Ctrl-C to the parent, and end as soon as it lets go of the pipe, or dies."""
-
-    def end_with_parent() -> None:
-        with suppress(EOFError, OSError):
-            lifeline.recv()
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    for variable, value in ONE_THREAD.items():
-        os.environ.setdefault(variable, value)
+def _returned(outcome: dict[str, Any]) -> Any:
+    if outcome["status"] == "crashed":
+        raise BrokenExecutor(f"A worker died: {outcome['error']}.")
+    value = pickle.loads(outcome["value"])
+    if outcome["status"] == "raised":
+        value.add_note(f"In the worker:\n{outcome['traceback']}")
+        raise value
+    return value
 
 
 @contextmanager

@@ -105,7 +105,7 @@ class Run:
         return fingerprint({name: v for name, v in self.settings.items() if name != "options"})
 
     @property
-    def patience(self) -> float:
+    def kill_after_seconds(self) -> float:
         if self.time_limit is None:
             return math.inf
         if not self.contestant.knows_time_limit:

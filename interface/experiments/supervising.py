@@ -1,10 +1,10 @@
-"""One run in a process of its own, which can crash or be killed at no cost to the executor.
+"""One job in a process of its own, which can crash or be killed at no cost to the executor.
 
-An executor cannot stop a task, and most do not survive one that crashes. So the task is only
-`supervise`, and the run is made by a child (see child.py) that the task's thread keeps for its
-next run.
+An executor cannot stop a task, and most do not survive one that crashes. So the task only
+supervises, and the job is done by a child process (see child.py), which is kept for the next job.
 """
 
+import math
 import os
 import pickle
 import queue
@@ -15,60 +15,87 @@ import threading
 import time
 import weakref
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import IO, Any
+from dataclasses import dataclass, field
+from typing import IO, Any, Literal
 
-from .executors import ONE_THREAD
-
-#: What the child says: the clock runs from RESUME to PAUSE, and a dict is the outcome.
+#: The workers share the cores, so each keeps to one thread unless the user has said otherwise.
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+#: The child's messages: the clock runs from RESUME to PAUSE. A dict is the job's outcome.
 RESUME, PAUSE = "resume", "pause"
-#: How the error of a run begins when one of fairk's own methods raised what it never should.
+#: The start of a run's error if one of fairk's own methods raised an unexpected exception.
 INTERNAL_ERROR = "Internal error"
 # Ctrl-Break reaches every group of a Windows console, and ends them with STATUS_CONTROL_C_EXIT.
 _INTERRUPTED_CODES = (0xC000013A, -signal.SIGINT)
-_SECONDS_BETWEEN_LOOKS = 0.05
-_here = threading.local()
+_POLL_SECONDS = 0.05
+_this_thread = threading.local()
 
 
 @dataclass(frozen=True)
 class Task:
-    """``job`` is a pickle that only the child opens. It is killed after ``patience`` seconds."""
+    """``job`` is a pickle that only the child opens: a sweep's run, or a function to call."""
 
-    sweep: str
+    kind: Literal["run", "call"]
     job: bytes
-    patience: float
-    search_path: tuple[str, ...]
+    #: Tasks of one batch may share a child. An older child may hold code that was edited since.
+    batch: str
+    kill_after_seconds: float = math.inf
+    search_path: tuple[str, ...] = field(
+        default_factory=lambda: tuple(map(os.path.abspath, sys.path))
+    )
 
 
-def supervise(task: Task, stop: threading.Event | None = None) -> dict[str, Any]:
-    child: _Child | None = getattr(_here, "child", None)
-    if child is None or child.sweep != task.sweep or child.process.poll() is not None:
-        child = _here.child = _Child(task)  # an older one may hold code that was edited since
-    with suppress(OSError):  # a child that died is reported below
-        child.send(task.job)
-    used, running = 0.0, False
-    while stop is None or not stop.is_set():
-        before = time.monotonic()
-        try:
-            message = child.messages.get(timeout=_SECONDS_BETWEEN_LOOKS)
-        except queue.Empty:
-            message = None if child.process.poll() is not None else RESUME if running else PAUSE
-        used += running * (time.monotonic() - before)
-        if isinstance(message, dict):
-            return message
-        if message is None:
-            return {"status": "crashed", "seconds": used, "error": child.cause_of_death()}
-        if used > task.patience:
+class Supervisor:
+    """Gives tasks to a child process, one at a time, and replaces the child when it has ended."""
+
+    def __init__(self) -> None:
+        self._child: _Child | None = None
+        self._is_stopped = False
+
+    def run(self, task: Task) -> dict[str, Any]:
+        if self._is_stopped:
+            raise InterruptedError("the work was stopped")
+        child = self._child
+        if child is None or child.batch != task.batch or child.process.poll() is not None:
+            child = self._child = _Child(task)
+        with suppress(OSError, ValueError):  # a child that died or was stopped is reported below
+            child.send(task)
+        used, running = 0.0, False
+        while not self._is_stopped:
+            before = time.monotonic()
+            try:
+                message = child.messages.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                message = None if child.process.poll() is not None else RESUME if running else PAUSE
+            used += running * (time.monotonic() - before)
+            if isinstance(message, dict):
+                return message
+            if message is None and not self._is_stopped:
+                return {"status": "crashed", "seconds": used, "error": child.cause_of_death()}
+            if used > task.kill_after_seconds:
+                child.end()
+                return {"status": "timeout", "seconds": used, "error": "killed at the time limit"}
+            running = message == RESUME
+        child.end()
+        raise InterruptedError("the work was stopped")
+
+    def stop(self) -> None:
+        """Kill the child, and take no more tasks. Any thread may call this."""
+        self._is_stopped = True
+        if child := self._child:
             child.end()
-            return {"status": "timeout", "seconds": used, "error": "killed at the time limit"}
-        running = message == RESUME
-    child.end()
-    raise InterruptedError("the sweep was stopped")
+
+
+def supervise(task: Task) -> dict[str, Any]:
+    """The function that a user's executor is given. Each of its threads keeps a `Supervisor`."""
+    if not hasattr(_this_thread, "supervisor"):
+        _this_thread.supervisor = Supervisor()
+    outcome: dict[str, Any] = _this_thread.supervisor.run(task)
+    return outcome
 
 
 class _Child:
     def __init__(self, task: Task) -> None:
-        self.sweep = task.sweep
+        self.batch = task.batch
         folders = dict.fromkeys(os.path.abspath(f) for f in (*sys.path, *task.search_path))
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", f"{__package__}.child"],
@@ -83,9 +110,9 @@ class _Child:
         arguments = (self.process.stdout, self.messages)
         threading.Thread(target=forward, args=arguments, daemon=True).start()
 
-    def send(self, job: bytes) -> None:
+    def send(self, task: Task) -> None:
         assert self.process.stdin is not None
-        pickle.dump(job, self.process.stdin)
+        pickle.dump((task.kind, task.job), self.process.stdin)
         self.process.stdin.flush()
 
     def cause_of_death(self) -> str:
@@ -97,7 +124,7 @@ class _Child:
             raise InterruptedError("the run was interrupted")  # so it is not saved
         if code >= 0:
             return f"the process exited with code {code}"
-        hint = ", perhaps for want of memory" * (-code == signal.SIGKILL)
+        hint = ", perhaps for lack of memory" * (-code == signal.SIGKILL)
         return f"the process was ended by signal {-code} ({signal.strsignal(-code)}){hint}"
 
 
