@@ -34,7 +34,7 @@ def solve(
     method
         A name from `METHODS`.
     seed
-        A number or a numpy Generator. The same seed gives the same centres, on any number of threads.
+        A number or a numpy Generator. One seed gives the same centres on any number of threads.
     time_limit
         Seconds. The method then returns the best that it has, marked ``timed_out``.
     **options

@@ -1,3 +1,3 @@
-"""The version, for the modules that cannot import the package that imports them."""
+"""The one place that states the version. pyproject.toml reads it, and CITATION.cff repeats it."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -49,7 +49,8 @@ def finished_sweep(tmp_path, monkeypatch):
 
 def test_the_sweep_resumes_in_python(finished_sweep):
     methods = NAMED + [runpy.run_path("own_method.py")[name] for name in OWN]
-    result = fairk.sweep({"points": POINTS}, methods, k=3, power=2, seeds=2, path="sweep.jsonl")
+    with pytest.warns(UserWarning, match="other versions of fairk"):
+        result = fairk.sweep({"points": POINTS}, methods, k=3, power=2, seeds=2, path="sweep.jsonl")
     assert result.table.cost.tolist()[:4] == [609, 508.25, 609, 609]
 
 
