@@ -276,7 +276,7 @@ class SymbolArray(np.ndarray[Any, Any]):
     """An array of objects that behaves as one of doubles would."""
 
     __array_ufunc__ = _ufunc
-    __array_function__ = _function
+    __array_function__: Any = _function
     tobytes = tofile = dumps = refusing("Symbols have no bytes. Compare the entries themselves.")
 
     def __getitem__(self, index: Any) -> Any:
@@ -355,7 +355,7 @@ class Mask(NDArrayOperatorsMixin):
     """
 
     __array_ufunc__ = _ufunc
-    __array_function__ = _function
+    __array_function__: Any = _function
 
     def __init__(self, values: Array, pending: Array) -> None:
         self._values, self._pending = values, pending
