@@ -14,7 +14,7 @@ from fairk.theory.support.progress import report
 
 from .comparison import Comparison, Row
 from .solving import check_run, solve, solve_with
-from .specs import Entry, MethodSpec, entries
+from .specs import MethodChoice, MethodSpec, method_choices
 
 _Result = Solution | InputError | InfeasibleError | UndecidedError | ContradictionError
 
@@ -65,47 +65,51 @@ def compare(
     (7.0, ('first',))
     """
     check_run(instance, seed := whole_seed(seed), time_limit)
-    chosen = entries(methods)
-    promises = [_promise(instance, entry) for entry in chosen]  # bad options fail before any work
+    chosen = method_choices(methods)
+    guarantees = [
+        _guarantee(instance, choice) for choice in chosen
+    ]  # bad options fail before any work
     results, hints = zip(*(_run(instance, e, seed, time_limit) for e in chosen), strict=True)
-    evidence = [(entry.label, result) for entry, result in zip(chosen, results, strict=True)]
+    evidence = [(choice.label, result) for choice, result in zip(chosen, results, strict=True)]
     if not any(map(_settles, chosen, results)):
-        evidence.append(("exact", _run(instance, Entry("exact", "exact"), seed, time_limit)[0]))
+        evidence.append(
+            ("exact", _run(instance, MethodChoice("exact", "exact"), seed, time_limit)[0])
+        )
 
     comparison = _what_is_known(instance, evidence)
     if comparison.infeasible is not None:
         comparison = replace(comparison, least_feasible_scale=_least_scale(instance, time_limit))
-    runs = zip(chosen, promises, results, hints, strict=True)
+    runs = zip(chosen, guarantees, results, hints, strict=True)
     return replace(comparison, rows=tuple(_row(comparison, *run) for run in runs))
 
 
-def _promise(instance: Instance, entry: Entry) -> Guarantee:
-    if not isinstance(entry.method, str):
-        entry.adapter()  # refuses a function that cannot be called
-        if entry.promise and entry.promise.needs_metric and instance.metric_violation:
-            return Guarantee(source=entry.promise.source, note=instance.metric_violation)
-        return entry.promise or Guarantee()
-    report(f"checking the hypotheses of {entry.label}")
-    return find_method(entry.method).guarantee(instance, **entry.options)
+def _guarantee(instance: Instance, choice: MethodChoice) -> Guarantee:
+    if not isinstance(choice.method, str):
+        choice.adapter()  # refuses a function that cannot be called
+        if choice.guarantee and choice.guarantee.needs_metric and instance.metric_violation:
+            return Guarantee(source=choice.guarantee.source, note=instance.metric_violation)
+        return choice.guarantee or Guarantee()
+    report(f"checking the hypotheses of {choice.label}")
+    return find_method(choice.method).guarantee(instance, **choice.options)
 
 
 def _run(
-    instance: Instance, entry: Entry, seed: int, time_limit: float | None
+    instance: Instance, choice: MethodChoice, seed: int, time_limit: float | None
 ) -> tuple[_Result, str]:
     """The result, and a hint to show if it violates the guarantee."""
-    report(f"running {entry.label}")
-    if adapter := entry.adapter():
-        return solve_with(adapter, entry.label, instance, seed, time_limit)
+    report(f"running {choice.label}")
+    if adapter := choice.adapter():
+        return solve_with(adapter, choice.label, instance, seed, time_limit)
     try:
-        name = str(entry.method)
-        return solve(instance, name, seed=seed, time_limit=time_limit, **entry.options), ""
+        name = str(choice.method)
+        return solve(instance, name, seed=seed, time_limit=time_limit, **choice.options), ""
     except (InputError, InfeasibleError, UndecidedError, ContradictionError) as error:
         return error, ""
 
 
-def _is_mip(entry: Entry) -> bool:
+def _is_mip(choice: MethodChoice) -> bool:
     """Whether the method's optimum is only as accurate as an outside solver."""
-    return entry.method == "mip"
+    return choice.method == "mip"
 
 
 def _proves_infeasible(result: _Result) -> bool:
@@ -113,10 +117,10 @@ def _proves_infeasible(result: _Result) -> bool:
     return isinstance(result, InfeasibleError) and result.radius_scale >= 1
 
 
-def _settles(entry: Entry, result: _Result) -> bool:
+def _settles(choice: MethodChoice, result: _Result) -> bool:
     """Whether a run of ``exact`` would add nothing to this result."""
-    is_optimal = isinstance(result, Solution) and result.optimal and not _is_mip(entry)
-    return entry.method == "exact" or is_optimal or _proves_infeasible(result)
+    is_optimal = isinstance(result, Solution) and result.optimal and not _is_mip(choice)
+    return choice.method == "exact" or is_optimal or _proves_infeasible(result)
 
 
 def _what_is_known(instance: Instance, evidence: list[tuple[str, _Result]]) -> Comparison:
@@ -159,25 +163,27 @@ def _least_scale(instance: Instance, time_limit: float | None) -> float | None:
         return None
 
 
-def _row(known: Comparison, entry: Entry, promise: Guarantee, result: _Result, hint: str) -> Row:
+def _row(
+    known: Comparison, choice: MethodChoice, guarantee: Guarantee, result: _Result, hint: str
+) -> Row:
     if _proves_infeasible(result):
         note = "no solution, as the instance is infeasible"
-        return Row(entry.label, None, promise, note=note if known.infeasible else "no solution")
+        return Row(choice.label, None, guarantee, note=note if known.infeasible else "no solution")
     if not isinstance(result, Solution):
-        return Row(entry.label, None, promise, note=f"no result. {result}")
+        return Row(choice.label, None, guarantee, note=f"no result. {result}")
     if result.timed_out:
-        promise = replace(promise, cost=None, note="stopped at the time limit")
+        guarantee = replace(guarantee, cost=None, note="stopped at the time limit")
     elif result.note:
-        promise = replace(promise, cost=None, note=f"not proved optimal: {result.note}")
-    elif known.infeasible is not None and promise.cost is not None:
-        promise = replace(promise, cost=None, note="without an OPT there is no promise on cost")
-    if entry.promise and promise.fairness is not None and known.upper_bound == math.inf:
+        guarantee = replace(guarantee, cost=None, note=f"not proved optimal: {result.note}")
+    elif known.infeasible is not None and guarantee.cost is not None:
+        guarantee = replace(guarantee, cost=None, note="without an OPT there is no promise on cost")
+    if choice.guarantee and guarantee.fairness is not None and known.upper_bound == math.inf:
         note = "its promise is for feasible instances, and this is not known to be one"
-        promise = replace(promise, cost=None, fairness=None, note=note)
+        guarantee = replace(guarantee, cost=None, fairness=None, note=note)
     if known.contradiction is not None:
         result = replace(result, optimal=False, lower_bound=None)
     ratio = None if known.optimum is None else cost_ratio(result.cost, known.optimum)
     bounds = known.lower_bound, known.upper_bound
-    verdict = judge(promise, result.cost, result.fairness, *bounds, by_solver=_is_mip(entry))
-    note = hint if hint and verdict == "broken" else promise.note
-    return Row(entry.label, result, promise, ratio, verdict, note)
+    verdict = judge(guarantee, result.cost, result.fairness, *bounds, by_solver=_is_mip(choice))
+    note = hint if hint and verdict == "broken" else guarantee.note
+    return Row(choice.label, result, guarantee, ratio, verdict, note)

@@ -14,25 +14,25 @@ MethodSpec = str | tuple[str, Mapping[str, Any]] | Function | tuple[Function, Gu
 
 
 @dataclass(frozen=True)
-class Entry:
+class MethodChoice:
     """A method of the table with its options, or the caller's own function with its promise."""
 
     label: str
     method: str | Function
     options: Mapping[str, Any] = field(default_factory=dict)
-    promise: Guarantee | None = None
+    guarantee: Guarantee | None = None
 
     def adapter(self) -> Adapter | None:
         """What calls the user's function; ``None`` for a method of the table."""
         return Adapter(self.method, self.label, self.options) if callable(self.method) else None
 
 
-def entries(methods: Iterable[MethodSpec] | str | None) -> list[Entry]:
+def method_choices(methods: Iterable[MethodSpec] | str | None) -> list[MethodChoice]:
     if methods is None or methods == "all":
         methods = [name for name, row in METHODS.items() if row.compared or methods == "all"]
     elif isinstance(methods, str) or not isinstance(methods, Iterable) or _is_pair(methods):
         methods = [methods]  # type: ignore[list-item]
-    found = [_entry(spec) for spec in methods]
+    found = [_choice(spec) for spec in methods]
     if not found:
         raise InputError("methods is empty. Name at least one, or leave it out.")
     return found
@@ -42,24 +42,24 @@ def _is_pair(spec: Any) -> bool:
     return isinstance(spec, tuple) and len(spec) == 2 and isinstance(spec[1], Mapping | Guarantee)
 
 
-def _entry(spec: Any) -> Entry:
+def _choice(spec: Any) -> MethodChoice:
     if callable(spec):
-        return Entry(getattr(spec, "__name__", type(spec).__name__), spec)
+        return MethodChoice(getattr(spec, "__name__", type(spec).__name__), spec)
     name, options = spec if _is_pair(spec) else (spec, {})
     if isinstance(options, Guarantee):
-        return _promised(name, options)
+        return _with_guarantee(name, options)
     find_method(name).check_options(options)
     label = name + "".join(f" {key}={value}" for key, value in options.items())
-    return Entry(label, name, options)
+    return MethodChoice(label, name, options)
 
 
-def _promised(function: Any, promise: Guarantee) -> Entry:
+def _with_guarantee(function: Any, guarantee: Guarantee) -> MethodChoice:
     if not callable(function):
         raise InputError(
             f"A Guarantee goes with a function of your own, not with {function!r:.60}. A method of "
             "fairk states its own."
         )
     for name in ("cost", "fairness"):
-        if (factor := getattr(promise, name)) is not None:
+        if (factor := getattr(guarantee, name)) is not None:
             real_number(f"the promised {name}", factor, least=0)
-    return replace(_entry(function), promise=promise)
+    return replace(_choice(function), guarantee=guarantee)

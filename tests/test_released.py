@@ -13,8 +13,8 @@ import pytest
 import fairk
 from fairk.baselines.methods import Method
 from fairk.experiments.fingerprints import fingerprint
-from fairk.experiments.runs import Contestant
-from fairk.specs import Entry
+from fairk.experiments.runs import SweptMethod
+from fairk.specs import MethodChoice
 from fairk.verify import check_file, load_result, load_witness, verify_claims
 from support import ROOT
 
@@ -62,7 +62,7 @@ def test_the_sweep_resumes_on_the_command_line(finished_sweep, cli):
 
 
 def method_digest(name, **options):
-    return Contestant(Entry(name, name, options)).settings["method_digest"]
+    return SweptMethod(MethodChoice(name, name, options)).settings["method_digest"]
 
 
 def test_every_method_keeps_its_key():

@@ -24,7 +24,7 @@ from numba.core import event
 from fairk.theory import InfeasibleError, InputError, Instance, Solution, UndecidedError
 
 from ..solving import solve, solve_with
-from ..specs import Entry
+from ..specs import MethodChoice
 from .journal import versions
 from .supervising import INTERNAL_ERROR, PAUSE, RESUME, forward
 
@@ -86,15 +86,15 @@ def _outcome(job: bytes, say: Callable[[str], None]) -> dict[str, Any]:
     started, time_limit, is_ours = time.monotonic(), None, False
     failure: dict[str, Any]
     try:
-        instance, entry, seed, time_limit = pickle.loads(job)
-        if is_ours := isinstance(entry.method, str):
-            _warm_up(entry.method, instance.power)
+        instance, choice, seed, time_limit = pickle.loads(job)
+        if is_ours := isinstance(choice.method, str):
+            _warm_up(choice.method, instance.power)
         random.seed(seed)
         np.random.seed(seed % 2**32)
         say(RESUME)
         started = time.monotonic()
         with event.install_listener("numba:compiler_lock", _CompilerPause(say)):
-            return _described(_solution(instance, entry, seed, time_limit))
+            return _described(_solution(instance, choice, seed, time_limit))
     except InfeasibleError as error:
         failure = {"status": "infeasible", "error": error.reason}
     except UndecidedError as error:
@@ -122,10 +122,14 @@ def _warm_up(method: str, power: float) -> None:
         solve(toy, method, time_limit=2)
 
 
-def _solution(instance: Instance, entry: Entry, seed: int, time_limit: float | None) -> Solution:
-    if (adapter := entry.adapter()) is None:
-        return solve(instance, str(entry.method), seed=seed, time_limit=time_limit, **entry.options)
-    solution, _ = solve_with(adapter, entry.label, instance, seed, time_limit)
+def _solution(
+    instance: Instance, choice: MethodChoice, seed: int, time_limit: float | None
+) -> Solution:
+    if (adapter := choice.adapter()) is None:
+        return solve(
+            instance, str(choice.method), seed=seed, time_limit=time_limit, **choice.options
+        )
+    solution, _ = solve_with(adapter, choice.label, instance, seed, time_limit)
     is_late = time_limit is not None and (solution.seconds or 0.0) > time_limit
     return replace(solution, timed_out=solution.timed_out or is_late)
 

@@ -18,18 +18,18 @@ from fairk.theory.support.progress import report
 
 from .executors import WorkerPool
 from .journal import Journal, Record, versions
-from .runs import Run
+from .runs import PlannedRun
 from .supervising import Task, supervise
 
 # An executor does not tell its size, so it gets this many runs ahead, memory permitting.
-_MOST_SUBMITTED, _SHARE_OF_MEMORY = 1024, 0.2
+_MOST_SUBMITTED, _MEMORY_FRACTION = 1024, 0.2
 #: These say nothing of the method, so they are not saved and a later call makes the run.
 UNSAVED = ("skipped", "lost")
 _Submit = Callable[[Task], Future[Any]]
 
 
 def execute(
-    runs: Sequence[Run],
+    runs: Sequence[PlannedRun],
     path: str | os.PathLike[str] | None,
     *,
     workers: int | None = None,
@@ -45,7 +45,7 @@ def execute(
         submit, slots = pool.submit_task, pool.size
     else:
         submit, slots = partial(executor.submit, supervise), _MOST_SUBMITTED
-    distinct: dict[str, Run] = {}
+    distinct: dict[str, PlannedRun] = {}
     for run in runs:
         distinct.setdefault(run.key, run)
     with closing(Journal(path)) as journal, pool if executor is None else nullcontext():
@@ -57,7 +57,9 @@ def execute(
     return {key: records[key] for key in distinct}
 
 
-def _saved(runs: dict[str, Run], saved: list[Record], retry_failed: bool) -> dict[str, Record]:
+def _saved(
+    runs: dict[str, PlannedRun], saved: list[Record], retry_failed: bool
+) -> dict[str, Record]:
     usable = {
         record["key"]: record
         for record in saved
@@ -94,8 +96,8 @@ class _Dispatcher:
         self._submitted: dict[str, tuple[Future[Any], int]] = {}
         self._ended: queue.SimpleQueue[Record | Exception] = queue.SimpleQueue()
 
-    def work(self, waiting: list[Run], submit: _Submit) -> None:
-        total, room = len(waiting) + len(self._records), _SHARE_OF_MEMORY * memory_budget()
+    def work(self, waiting: list[PlannedRun], submit: _Submit) -> None:
+        total, room = len(waiting) + len(self._records), _MEMORY_FRACTION * memory_budget()
         tally = Counter(record["status"] for record in self._records.values())
         try:
             while len(self._records) < total:
@@ -115,13 +117,13 @@ class _Dispatcher:
             for future, _ in self._submitted.values():
                 future.cancel()
 
-    def _next(self, waiting: list[Run], room: float) -> Run | None:
+    def _next(self, waiting: list[PlannedRun], room: float) -> PlannedRun | None:
         held = sum(size for _, size in self._submitted.values())
         if len(self._submitted) >= self._slots or (self._submitted and held > room):
             return None
         return next((r for r in waiting if r.after is None or r.after.key in self._records), None)
 
-    def _begin(self, run: Run, submit: _Submit) -> None:
+    def _begin(self, run: PlannedRun, submit: _Submit) -> None:
         easier = None if run.after is None else self._records[run.after.key]["status"]
         if easier in ("timeout", *UNSAVED):
             return self._end(run, {"status": "skipped", "error": "an easier run did not finish"})
@@ -136,7 +138,7 @@ class _Dispatcher:
         self._submitted[run.key] = future, len(task.job)
         future.add_done_callback(partial(self._collect, run))
 
-    def _collect(self, run: Run, future: Future[Any]) -> None:
+    def _collect(self, run: PlannedRun, future: Future[Any]) -> None:
         """Called by the executor, so a run is saved even while the next radii are computed."""
         try:
             outcome = future.result()
@@ -144,7 +146,7 @@ class _Dispatcher:
             outcome = _lost(error)
         self._end(run, outcome)
 
-    def _end(self, run: Run, outcome: dict[str, Any]) -> None:
+    def _end(self, run: PlannedRun, outcome: dict[str, Any]) -> None:
         try:
             finished = datetime.now(UTC).isoformat(timespec="seconds")
             record = run.record(outcome) | {"finished": finished}

@@ -13,26 +13,26 @@ import cloudpickle
 from fairk.baselines.methods import find_method
 from fairk.theory import InputError, Instance
 
-from ..specs import Entry
+from ..specs import MethodChoice
 from . import first_release
 from .fingerprints import fingerprint, is_users_own
 from .journal import Record
 from .problems import DatasetSample
 
 # A method that knows its limit is given this long to hand over the best that it has.
-_GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.2
+_GRACE_SECONDS, _GRACE_FRACTION = 2.0, 0.2
 _NO_RESULT = dict.fromkeys(("cost", "fairness", "lower_bound", "optimal", "seconds", "error"))
 
 
 @dataclass(frozen=True, eq=False)
-class Contestant:
+class SweptMethod:
     """A method with its options, ready to be sent to another process."""
 
-    entry: Entry
+    choice: MethodChoice
 
     @cached_property
     def settings(self) -> dict[str, Any]:
-        method, options = self.entry.method, dict(self.entry.options)
+        method, options = self.choice.method, dict(self.choice.options)
         counted = options
         if isinstance(method, str):
             defaults = find_method(method).defaults
@@ -44,36 +44,36 @@ class Contestant:
                 or fingerprint(value) != fingerprint(defaults[name])
             }
         return {
-            "method": self.entry.label,
+            "method": self.choice.label,
             "options": {name: _shown(value) for name, value in options.items()},
             "method_digest": fingerprint((method, counted)),
         }
 
     @cached_property
     def knows_time_limit(self) -> bool:
-        adapter = self.entry.adapter()
-        return adapter is None or adapter.takes_time_limit or "time_limit" in self.entry.options
+        adapter = self.choice.adapter()
+        return adapter is None or adapter.takes_time_limit or "time_limit" in self.choice.options
 
     def check(self) -> None:
         """Refuse, before any work, a function that no run could call or no worker could get."""
-        self.entry.adapter()
+        self.choice.adapter()
         try:
-            self.pack(self.entry)
+            self.pack(self.choice)
         except Exception as error:
             raise InputError(
-                f"{self.entry.label} cannot be sent to a worker ({error}). "
+                f"{self.choice.label} cannot be sent to a worker ({error}). "
                 "Open files, locks and connections inside the function."
             ) from None
 
     def check_values(self, problem: DatasetSample) -> None:
         """Refuse the senseless options that a method's guarantee sees, before hours are spent."""
-        if isinstance(method := self.entry.method, str) and self.entry.options:
+        if isinstance(method := self.choice.method, str) and self.choice.options:
             toy = Instance.from_points([0, 1], 1, power=problem.dataset.whole.power)
-            find_method(method).guarantee(toy, **self.entry.options)
+            find_method(method).guarantee(toy, **self.choice.options)
 
     def pack(self, job: Any) -> bytes:
         """The user's module travels with the job: another machine may not have it."""
-        method = getattr(self.entry.method, "func", self.entry.method)
+        method = getattr(self.choice.method, "func", self.choice.method)
         name = getattr(method, "__module__", None) or ""
         module = sys.modules.get(name) if is_users_own(name) else None
         if module is None or name in cloudpickle.list_registry_pickle_by_value():
@@ -86,18 +86,18 @@ class Contestant:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class PlannedRun:
     """If the easier run ``after`` passes its time limit, this one is not tried."""
 
     problem: DatasetSample
-    contestant: Contestant
+    swept: SweptMethod
     seed: int
     time_limit: float | None
-    after: "Run | None" = None
+    after: "PlannedRun | None" = None
 
     @cached_property
     def settings(self) -> dict[str, Any]:
-        return self.problem.settings | self.contestant.settings | {"seed": self.seed}
+        return self.problem.settings | self.swept.settings | {"seed": self.seed}
 
     @cached_property
     def key(self) -> str:
@@ -108,13 +108,13 @@ class Run:
     def kill_after_seconds(self) -> float:
         if self.time_limit is None:
             return math.inf
-        if not self.contestant.knows_time_limit:
+        if not self.swept.knows_time_limit:
             return self.time_limit
-        return self.time_limit * (1 + _GRACE_SHARE) + _GRACE_SECONDS
+        return self.time_limit * (1 + _GRACE_FRACTION) + _GRACE_SECONDS
 
     def job(self) -> bytes:
-        parts = (self.problem.instance, self.contestant.entry, self.seed, self.time_limit)
-        return self.contestant.pack(parts)
+        parts = (self.problem.instance, self.swept.choice, self.seed, self.time_limit)
+        return self.swept.pack(parts)
 
     def is_answered_by(self, record: Record, *, retry_failed: bool) -> bool:
         """Whether a saved record with this key is what the run would give under its limit."""

@@ -11,10 +11,10 @@ from typing import Any
 from fairk.theory import InputError
 from fairk.theory.support.checks import real_number, whole_number
 
-from ..specs import Entry, MethodSpec, entries
+from ..specs import MethodChoice, MethodSpec, method_choices
 from .dispatch import execute
 from .problems import DatasetSample, load_datasets
-from .runs import Contestant, Run
+from .runs import PlannedRun, SweptMethod
 from .summary import Sweep
 
 _PROBLEM_SETTINGS = ("power", "radii", "metric", "standardize")
@@ -89,7 +89,7 @@ def sweep(
             f"sweep has no argument {name!r}. It takes {', '.join(_PROBLEM_SETTINGS)} for the "
             f"problem; a method's options go with it, as in ('fast', {{'gamma': 4}})."
         )
-    contestants = _contestants(methods)
+    swept_methods = _swept_methods(methods)
     ks = [None] if k is None else _numbers("k", k, least=1)
     if isinstance(seeds, Integral):
         seeds = range(whole_number("seeds", seeds, least=1))
@@ -104,10 +104,13 @@ def sweep(
         for size in size_list
         for centers in ks
     ]
-    for contestant in contestants:
-        contestant.check_values(problems[0])
+    for swept in swept_methods:
+        swept.check_values(problems[0])
     runs = [
-        Run(p, c, seed, time_limit) for p in problems for c in contestants for seed in seed_list
+        PlannedRun(p, c, seed, time_limit)
+        for p in problems
+        for c in swept_methods
+        for seed in seed_list
     ]
     records = execute(runs, path, workers=workers, executor=executor, retry_failed=retry_failed)
     return Sweep.of(records.values())
@@ -125,37 +128,37 @@ def _numbers(name: str, values: Any, *, least: int, word: str | None = None) -> 
     return numbers
 
 
-def _contestants(methods: Any) -> list[Contestant]:
+def _swept_methods(methods: Any) -> list[SweptMethod]:
     match methods:
         case Mapping():
-            found = [replace(_entry(spec), label=str(label)) for label, spec in methods.items()]
+            found = [replace(_choice(spec), label=str(label)) for label, spec in methods.items()]
         case str() | None:
-            found = entries(methods)
+            found = method_choices(methods)
         case (_, Mapping()):
-            found = [_entry(methods)]
+            found = [_choice(methods)]
         case _:
-            found = list(map(_entry, methods if isinstance(methods, Iterable) else [methods]))
-    labels = [entry.label for entry in found]
+            found = list(map(_choice, methods if isinstance(methods, Iterable) else [methods]))
+    labels = [choice.label for choice in found]
     if not labels:
         raise InputError("methods is empty. Name at least one.")
     if twice := [label for label in labels if labels.count(label) > 1]:
         raise InputError(
             f"Two methods are called {twice[0]!r}. Pass a mapping from a label to each method."
         )
-    contestants = [Contestant(entry) for entry in found]
-    for contestant in contestants:
-        contestant.check()
-    return contestants
+    swept_methods = [SweptMethod(choice) for choice in found]
+    for swept in swept_methods:
+        swept.check()
+    return swept_methods
 
 
-def _entry(spec: Any) -> Entry:
+def _choice(spec: Any) -> MethodChoice:
     """As for `compare`; but a function, too, may come with options."""
     if isinstance(spec, partial) and not spec.args:
         spec = spec.func, spec.keywords
     match spec:
         case (function, Mapping() as options) if callable(function):
             shown = "".join(f" {name}={value}" for name, value in options.items())
-            return Entry(entries([function])[0].label + shown, function, options)
-    if (entry := entries([spec])[0]).promise is not None:
+            return MethodChoice(method_choices([function])[0].label + shown, function, options)
+    if (choice := method_choices([spec])[0]).guarantee is not None:
         raise InputError("A sweep judges no promise. Pass the function alone, or use compare.")
-    return entry
+    return choice

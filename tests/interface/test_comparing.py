@@ -58,7 +58,7 @@ def test_only_the_centres_of_a_function_are_believed():
         fairk.compare(INSTANCE, [lambda instance: range(4)])
 
 
-def test_a_broken_promise_is_shown(monkeypatch):
+def test_a_broken_guarantee_is_shown(monkeypatch):
     replace_method(monkeypatch, "anchored", lambda instance: instance.evaluate([0]))
     comparison = fairk.compare(Instance.from_points([0, 1, 100, 101], 2), ["anchored"])
     assert comparison.broken == ("anchored",) and "BROKEN" in str(comparison)
@@ -89,7 +89,7 @@ def test_free_centres_do_not_bound_opt():
 
 
 @pytest.mark.parametrize("timed_out", [False, True])
-def test_a_run_that_was_stopped_breaks_no_promise_on_cost(monkeypatch, timed_out):
+def test_a_run_that_was_stopped_breaks_no_guarantee_on_cost(monkeypatch, timed_out):
     instance = Instance.from_points([0, 1, 100, 101], 2, radii=None)
     poor = replace(instance.evaluate([0]), timed_out=timed_out)
     replace_method(monkeypatch, "anchored", lambda _: poor)
@@ -145,7 +145,7 @@ def test_infeasible_radii_still_show_costs_and_the_way_out():
     assert "stretch the radii by 3" in str(comparison)
 
 
-def test_no_promise_applies_without_a_metric():
+def test_no_guarantee_applies_without_a_metric():
     crooked = Instance.from_distances([[0, 1, 5], [1, 0, 1], [5, 1, 0]], 1, radii=None)
     row = fairk.compare(crooked, ["anchored"])["anchored"]
     assert row.verdict == "none" and "triangle inequality fails" in row.note
@@ -163,8 +163,8 @@ def test_no_promise_applies_without_a_metric():
     ],
 )
 def test_verdict_when_opt_is_between_1_and_2(cost, fairness, in_expectation, verdict):
-    promise = Guarantee(cost=3, fairness=2, in_expectation=in_expectation)
-    assert judge(promise, cost, fairness, 1, 2) == verdict
+    guarantee = Guarantee(cost=3, fairness=2, in_expectation=in_expectation)
+    assert judge(guarantee, cost, fairness, 1, 2) == verdict
 
 
 def test_a_bad_option_is_refused_before_any_method_runs():
@@ -182,15 +182,15 @@ def test_labels_stay_text_in_a_notebook():
     assert "<script>" not in fairk.compare(INSTANCE, [method])._repr_html_()
 
 
-def test_a_function_of_ones_own_is_held_to_its_promise():
+def test_a_function_of_ones_own_is_held_to_its_guarantee():
     def first(instance):
         return range(instance.k)
 
     def drawn(instance, rng):
         return rng.choice(instance.n_candidates, instance.k)
 
-    def verdict(function, instance=INSTANCE, **promise):
-        return fairk.compare(instance, (function, Guarantee(**promise))).rows[0].verdict
+    def verdict(function, instance=INSTANCE, **guarantee):
+        return fairk.compare(instance, (function, Guarantee(**guarantee))).rows[0].verdict
 
     assert [verdict(first, cost=cost) for cost in (0.1, 100)] == ["broken", "held"]
     assert verdict(drawn, cost=0.1, in_expectation=True) == "undecided"

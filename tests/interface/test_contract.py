@@ -91,7 +91,7 @@ def served_instance(method, build):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_result_is_consistent_and_keeps_the_promise(method, form):
+def test_result_is_consistent_and_keeps_the_guarantee(method, form):
     instance = FORMS[form]()
     optimum = plain_optimum(instance)
     assert optimum < INF, "the forms are all feasible"
@@ -123,10 +123,10 @@ def test_result_is_consistent_and_keeps_the_promise(method, form):
         assert solution.lower_bound <= optimum * (1 + 1e-9)
     if solution.optimal:
         assert solution.cost == pytest.approx(optimum, rel=1e-9)
-    promise = fairk.guarantee(instance, method)
-    assert solution.fairness <= (promise.fairness or INF) * (1 + 1e-8)
-    if promise.cost is not None and not promise.in_expectation:
-        assert solution.cost <= promise.cost * optimum * (1 + 1e-8)
+    guarantee = fairk.guarantee(instance, method)
+    assert solution.fairness <= (guarantee.fairness or INF) * (1 + 1e-8)
+    if guarantee.cost is not None and not guarantee.in_expectation:
+        assert solution.cost <= guarantee.cost * optimum * (1 + 1e-8)
 
 
 def test_same_seed_gives_same_centres_and_inputs_are_untouched(method):
@@ -195,7 +195,7 @@ def test_unknown_and_senseless_options_are_refused(method):
 
 
 def test_guarantee_is_withdrawn_without_a_metric(method):
-    promise = fairk.guarantee(FORMS["no metric"](), method)
-    if promise.needs_metric:
-        assert promise.cost is None and promise.fairness is None
-        assert "not symmetric" in promise.note
+    guarantee = fairk.guarantee(FORMS["no metric"](), method)
+    if guarantee.needs_metric:
+        assert guarantee.cost is None and guarantee.fairness is None
+        assert "not symmetric" in guarantee.note

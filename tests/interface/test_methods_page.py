@@ -24,10 +24,10 @@ def test_a_row_has_the_methods_options_and_factors(method):
     _, options, cost, fairness = table_rows()[method]
     defaults = fairk.METHODS[method].defaults
     assert options == ", ".join(f"`{name}={value!r}`" for name, value in defaults.items())
-    promise = fairk.guarantee(fairk.Instance.from_points(np.arange(9), 2, radii=5), method)
-    assert fairness == ("none" if promise.fairness is None else f"{promise.fairness:g}")
+    guarantee = fairk.guarantee(fairk.Instance.from_points(np.arange(9), 2, radii=5), method)
+    assert fairness == ("none" if guarantee.fairness is None else f"{promise.fairness:g}")
     for_k_median = {"2^(p+2)": "8", "16^p;": "16"}.get(cost.split()[0], cost.split()[0])
-    assert for_k_median == ("none" if promise.cost is None else f"{promise.cost:.3g}")
+    assert for_k_median == ("none" if guarantee.cost is None else f"{promise.cost:.3g}")
 
 
 def test_a_new_algorithm_is_swept_in_a_dozen_lines():

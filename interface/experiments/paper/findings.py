@@ -18,7 +18,7 @@ Case = tuple[bool | None, str]
 #: The rows of the methods that finished on one data set, size or k.
 Rows = dict[str, Any]
 
-_PROMISED_FAIRNESS = 6
+_GUARANTEED_FAIRNESS = 6
 _LARGEST_PRINTED_GAP = 0.3  # between the bound ratios of LSPP and ICML20 in the paper's Table 1
 _NO_RESULT: Case = (None, "no result")
 
@@ -88,7 +88,7 @@ def findings(results: Results, protocol: Protocol) -> list[Finding]:
             exceptions=1,
         ),
         Finding(
-            f"Table 2: LSPP is far fairer than its guarantee of {_PROMISED_FAIRNESS}",
+            f"Table 2: LSPP is far fairer than its guarantee of {_GUARANTEED_FAIRNESS}",
             "its mean bound ratio is at most two thirds of that",
             large(_is_well_inside_guarantee),
         ),
@@ -135,10 +135,10 @@ def _is_cheapest(rows: Rows) -> Case:
     ours, others = rows[LSPP], [row for method, row in rows.items() if method != LSPP]
     if not others:
         return _NO_RESULT
-    rival = min(others, key=lambda row: row.cost)
+    cheapest = min(others, key=lambda row: row.cost)
     passed = _end(ours, "cost_high") < min(_end(row, "cost_low") for row in others)
-    numbers = f"{cost_ratio(ours.cost, rival.cost):.3f} × {rival.method}"
-    if passed or ours.cost >= rival.cost:
+    numbers = f"{cost_ratio(ours.cost, cheapest.cost):.3f} × {cheapest.method}"
+    if passed or ours.cost >= cheapest.cost:
         return passed, numbers
     if ours.ok < published.SEEDS:
         return None, f"{numbers}, but {ours.ok} runs leave the intervals overlapping"
@@ -186,7 +186,7 @@ def _is_as_quick_as_greedy(rows: Rows) -> Case:
 
 
 def _is_well_inside_guarantee(rows: Rows) -> Case:
-    return rows[LSPP].fairness <= _PROMISED_FAIRNESS * 2 / 3, f"{rows[LSPP].fairness:.2f}"
+    return rows[LSPP].fairness <= _GUARANTEED_FAIRNESS * 2 / 3, f"{rows[LSPP].fairness:.2f}"
 
 
 def _lacking_rows(row: Any) -> Case | None:
@@ -195,8 +195,8 @@ def _lacking_rows(row: Any) -> Case | None:
 
 
 def _reaches_printed_cost(rows: Rows) -> Case:
-    share = rows[LSPP].cost / rows[LSPP].paper_cost
-    return _lacking_rows(rows[LSPP]) or (share <= 1.05, f"{share:.3f} × the paper's")
+    ratio = rows[LSPP].cost / rows[LSPP].paper_cost
+    return _lacking_rows(rows[LSPP]) or (ratio <= 1.05, f"{ratio:.3f} × the paper's")
 
 
 def _is_in_time(rows: Rows) -> Case:
@@ -205,12 +205,12 @@ def _is_in_time(rows: Rows) -> Case:
 
 
 def _beats_lp_at_printed_size(rows: Rows) -> Case:
-    if not (rivals := [rows[method] for method in (LP, SPARSE) if method in rows]):
+    if not (lp_rows := [rows[method] for method in (LP, SPARSE) if method in rows]):
         return _NO_RESULT
-    if rivals[0].size != published.LARGE_SAMPLE:
-        return None, f"samples of {rivals[0].size:,}"
-    share = cost_ratio(rows[LSPP].cost, min(row.cost for row in rivals))
-    return share < 1, f"{share:.3f} ×"
+    if lp_rows[0].size != published.LARGE_SAMPLE:
+        return None, f"samples of {lp_rows[0].size:,}"
+    ratio = cost_ratio(rows[LSPP].cost, min(row.cost for row in lp_rows))
+    return ratio < 1, f"{ratio:.3f} ×"
 
 
 def _lp_is_too_slow(table: Any, protocol: Protocol) -> Case:

@@ -162,8 +162,8 @@ def _curve(table: Any, across: str) -> str:
 
 
 def _named(row: Any) -> str:
-    share = row.rows / SHAPES[row.dataset][0]
-    return str(row.dataset) if share == 1 else f"{row.dataset} ({share:.0%} of its rows)"
+    fraction = row.rows / SHAPES[row.dataset][0]
+    return str(row.dataset) if fraction == 1 else f"{row.dataset} ({fraction:.0%} of its rows)"
 
 
 def _mean(row: Any, measure: str, form: str) -> str:

@@ -21,11 +21,11 @@ def pictures(results: Results) -> Iterator[tuple[str, bytes]]:
     """The name and the PNG of each."""
     small, large, spread = results.table1, relative_to_lspp(results.table2), results.table3
     spread = spread.assign(
-        share=100 * spread.cost_std / large.cost,
-        paper_share=100 * spread.paper_cost_std / large.paper_cost,
+        percent=100 * spread.cost_std / large.cost,
+        paper_percent=100 * spread.paper_cost_std / large.paper_cost,
     )
     means = {"over_lspp": "cost / LSPP's cost", "fairness": "bound ratio"}
-    deviations = {"share": "deviation of cost, % of mean", "fairness_std": "deviation of ratio"}
+    deviations = {"percent": "deviation of cost, % of mean", "fairness_std": "deviation of ratio"}
     for name, figure in {
         "figure1": _curves(results.figure1, "size", "seconds", "cost", "fairness"),
         "figure2": _curves(results.figure2, "k", "cost", "fairness"),

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from fairk.theory import Instance
 from fairk.theory.support.arrays import Floats
 
-from ...specs import Entry
+from ...specs import MethodChoice
 from ..problems import Dataset, DatasetSample
-from ..runs import Contestant, Run
+from ..runs import PlannedRun, SweptMethod
 from . import published
 from .published import ALGORITHMS, GREEDY, LOCAL, LP, LSPP, SPARSE, K
 
 #: Two rows that Table 1 gains. Like OPT, and unlike LSPP, FAST keeps its centres on the points.
 FAST, OPT = "LSPP without Lloyd steps", "OPT"
-_CONTESTANTS = {
-    label: Contestant(Entry(label, method))
+_METHODS = {
+    label: SweptMethod(MethodChoice(label, method))
     for label, method in (ALGORITHMS | {FAST: "fast", OPT: "exact"}).items()
 }
 # The others hold a table of n² costs, which two workers may have no room for beyond this size.
@@ -51,14 +51,14 @@ QUICK = Protocol(
 class Plan:
     """``whole`` holds the problems of Table 2, on which its sampled runs are scored."""
 
-    table_1: list[Run]
-    table_2: list[Run]
-    figure_1: list[Run]
-    figure_2: list[Run]
+    table_1: list[PlannedRun]
+    table_2: list[PlannedRun]
+    figure_1: list[PlannedRun]
+    figure_2: list[PlannedRun]
     whole: dict[str, DatasetSample]
 
     @property
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[PlannedRun]:
         """Those that may be long come first, so that the workers end together."""
         return self.figure_1 + self.table_1 + self.figure_2 + self.table_2
 
@@ -74,40 +74,42 @@ def make_plan(points: Mapping[str, Floats], protocol: Protocol) -> Plan:
     def sample(name: str, size: int, k: int = K, seed: int = 0) -> DatasetSample:
         return DatasetSample(natural[name], min(size, len(points[name])), k, seed)
 
-    def runs(problem: DatasetSample, labels: Iterable[str]) -> list[Run]:
+    def runs(problem: DatasetSample, labels: Iterable[str]) -> list[PlannedRun]:
         """A slow method that draws nothing at random is run once."""
         return [
-            Run(problem, _CONTESTANTS[label], seed, limit)
+            PlannedRun(problem, _METHODS[label], seed, limit)
             for label in labels
             for seed in range(1 if label in (LP, SPARSE, OPT) else protocol.seeds)
             for limit in [protocol.opt_time_limit if label == OPT else protocol.time_limit]
         ]
 
     table_1 = [
-        run for name in points for run in runs(sample(name, protocol.small_sample), _CONTESTANTS)
+        run for name in points for run in runs(sample(name, protocol.small_sample), _METHODS)
     ]
     figure_2 = [
         run for k in _KS for run in runs(sample("adult", protocol.small_sample, k), ALGORITHMS)
     ]
 
-    figure_1: list[Run] = []
-    smaller: dict[str, Run] = {}
+    figure_1: list[PlannedRun] = []
+    smaller: dict[str, PlannedRun] = {}
     for size in sorted({min(size, len(points["adult"])) for size in protocol.sizes}):
         labels = ALGORITHMS if size <= _LARGEST_TABLE else (GREEDY, LSPP)
         level = [
-            replace(run, after=smaller.get(run.contestant.entry.label))
+            replace(run, after=smaller.get(run.swept.choice.label))
             for run in runs(sample("adult", size), labels)
         ]
-        smaller = {run.contestant.entry.label: run for run in level if run.seed == 0}
+        smaller = {run.swept.choice.label: run for run in level if run.seed == 0}
         figure_1 += level
 
-    table_2: list[Run] = []
+    table_2: list[PlannedRun] = []
     sizes = {LOCAL: protocol.large_sample, LP: protocol.lp_sample, SPARSE: protocol.lp_sample}
     for name in points:
         for label in ALGORITHMS:
-            first: Run | None = None
+            first: PlannedRun | None = None
             for seed in range(1 if label == GREEDY else protocol.seeds):
                 problem = sample(name, sizes[label], seed=seed) if label in sizes else whole[name]
-                table_2.append(Run(problem, _CONTESTANTS[label], seed, protocol.time_limit, first))
+                table_2.append(
+                    PlannedRun(problem, _METHODS[label], seed, protocol.time_limit, first)
+                )
                 first = first or table_2[-1]
     return Plan(table_1, table_2, figure_1, figure_2, whole)

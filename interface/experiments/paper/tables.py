@@ -11,7 +11,7 @@ from fairk.theory.problem.fairness import within
 from fairk.theory.solvers.outcome import check_bounds
 
 from ..journal import Record
-from ..runs import Run
+from ..runs import PlannedRun
 from ..summary import Sweep
 from . import published
 from .plan import OPT, Plan
@@ -30,7 +30,7 @@ class Results:
 
 
 def tabulate(plan: Plan, records: Mapping[str, Record]) -> Results:
-    def of(runs: Sequence[Run]) -> list[Record]:
+    def of(runs: Sequence[PlannedRun]) -> list[Record]:
         return [records[run.key] for run in runs]
 
     large = Sweep.of(_scored_on_all_rows(plan, record) for record in of(plan.table_2)).table
