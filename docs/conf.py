@@ -21,26 +21,22 @@ autodoc_preserve_defaults = True
 napoleon_use_ivar = True
 python_maximum_signature_line_length = 80
 
-CONTENTS = """
-```{toctree}
-:hidden:
-:glob:
-:caption: Manual
-docs/*
-```
-```{toctree}
-:hidden:
-:glob:
-:caption: Notebooks
-notebooks/*
-```
-"""
+#: The sidebar, in reading order. The build fails on a page that is not listed.
+SIDEBAR = {
+    "Tutorials": "notebooks/*",
+    "Guides": "docs/verifying docs/proving docs/experiments docs/exact docs/capped docs/files "
+    "docs/large-data",
+    "The paper": "docs/claims docs/reproduction",
+    "Reference": "docs/methods docs/api docs/proofs docs/performance docs/architecture",
+}
 
 
 def add_directives(app, page, source):
     """What only Sphinx could read is added here, so that the pages stay plain Markdown."""
     if page == "README":
-        source[0] += CONTENTS
+        for caption, pages in SIDEBAR.items():
+            listed = "\n".join(pages.split())
+            source[0] += f"\n```{{toctree}}\n:hidden:\n:glob:\n:caption: {caption}\n{listed}\n```\n"
     if page == "docs/api":
         for name in ("fairk", "fairk.verify", "fairk.verify.strategies", "fairk.plots"):
             source[0] += f"\n## {name}\n```{{eval-rst}}\n.. automodule:: {name}\n```\n"
