@@ -194,8 +194,12 @@ def test_unknown_and_senseless_options_are_refused(method):
             fairk.solve(instance, method, **{option: "nonsense"})
 
 
+#: Methods that check the cap or the radii on their result, so that any distances will do.
+NEED_NO_METRIC = {"capped": (None, 2), **dict.fromkeys(["exact", "brute-force", "mip"], (1, 1))}
+
+
 def test_guarantee_is_withdrawn_without_a_metric(method):
     guarantee = fairk.guarantee(FORMS["no metric"](), method)
-    if guarantee.needs_metric:
-        assert guarantee.cost is None and guarantee.fairness is None
+    assert (guarantee.cost, guarantee.fairness) == NEED_NO_METRIC.get(method, (None, None))
+    if method not in (*NEED_NO_METRIC, "humayun", "kmeans"):  # these two never have a guarantee
         assert "not symmetric" in guarantee.note
