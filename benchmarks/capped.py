@@ -1,6 +1,6 @@
 """What `capped` finds on the suite files, with k = 10 and natural radii.
 
-    python benchmarks/capped.py [rivals] [optima] [price] [--brief]
+    python benchmarks/capped.py [baselines] [optima] [price] [--brief]
 
 With no section named, all run. --brief shrinks each one, to show only that it works.
 """
@@ -20,25 +20,33 @@ def load(file, power=2):
     return fairk.Instance.from_points(suite_points(file), 10, power=power)
 
 
-def rivals(brief):
-    """k-means, n = 1000: capped at the fairness that each rival reached. Costs over the rival's."""
-    for rival, seeds in (("lspp", range(5)), ("lp-round", [0])):
+def baselines(brief):
+    """k-means, n = 1000: capped at each baseline's fairness. Costs are over the baseline's."""
+    for baseline, seeds in (("lspp", range(5)), ("lp-round", [0])):
         print_header(
-            *("data", f"{rival} cost", "its fairness", "its s", "capped", "worst seed", "capped s"),
+            *(
+                "data",
+                f"{baseline} cost",
+                "its fairness",
+                "its s",
+                "capped",
+                "worst seed",
+                "capped s",
+            ),
             "capped on candidates",
         )
         ratios = []
         for name in SETS[3:4] if brief else SETS:
             instance = load(f"{name}-1000.csv")
-            theirs = [fairk.solve(instance, rival, seed=seed) for seed in seeds]
+            theirs = [fairk.solve(instance, baseline, seed=seed) for seed in seeds]
             ours = [fairk.solve(instance, "capped", max_ratio=t.fairness) for t in theirs]
-            shares = [our.cost / their.cost for our, their in zip(ours, theirs, strict=True)]
+            costs = [our.cost / their.cost for our, their in zip(ours, theirs, strict=True)]
             first = theirs[0]
             sited = fairk.solve(instance, "capped", max_ratio=first.fairness, centers="candidates")
-            ratios.append((shares[0], max(shares), sited.cost / first.cost))
+            ratios.append((costs[0], max(costs), sited.cost / first.cost))
             print_row(
                 *(name, f"{first.cost:.2f}", f"{first.fairness:.3f}", f"{first.seconds:.2f}"),
-                *(f"{shares[0]:.4f}", f"{max(shares):.4f}", f"{ours[0].seconds:.2f}"),
+                *(f"{costs[0]:.4f}", f"{max(costs):.4f}", f"{ours[0].seconds:.2f}"),
                 f"{ratios[-1][2]:.4f}",
             )
         free, worst, sited = (f"{mean:.4f}" for mean in np.exp(np.log(ratios).mean(axis=0)))
@@ -79,7 +87,7 @@ def price(brief):
 
 
 if __name__ == "__main__":
-    sections = {run.__name__: run for run in (rivals, optima, price)}
+    sections = {run.__name__: run for run in (baselines, optima, price)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="|".join(sections))
     parser.add_argument("--brief", action="store_true")

@@ -25,15 +25,7 @@ from fairk import Instance
 
 K = 10
 BRIEF = "--brief" in sys.argv
-# LSPP's mean cost in Table 2 of the paper. Only 16% of covertype is here, so it has no peer.
-TABLE_2 = {
-    "adult": 6.14e4,
-    "bank": 3.02e4,
-    "diabetes": 2.66e4,
-    "shuttle": 1.79e5,
-    "skin": 9.27e4,
-    "covertype_sample": None,
-}
+FILES = ("adult", "bank", "diabetes", "shuttle", "skin", "covertype_sample")
 
 
 def standardised(name):
@@ -62,10 +54,10 @@ def lspp():
     """lspp at the paper's settings, with the sampled radii given, against KMeans."""
     print_header(
         *("data", "rows × columns", "lspp s", "KMeans ×10 s", "speed-up", "KMeans ×1 s"),
-        *("speed-up", "mean cost", "over Table 2", "over KMeans ×10", "mean fairness"),
+        *("speed-up", "mean cost", "over KMeans ×10", "mean fairness"),
     )
     speed_ups = []
-    for name, published in list(TABLE_2.items())[: 1 if BRIEF else None]:
+    for name in FILES[: 1 if BRIEF else None]:
         points = standardised(name)
         radii = Instance.from_points(points, K, radii="sampled").radii
         ours, seconds = over_seeds(partial(run_lspp, points, radii), 10)
@@ -77,12 +69,11 @@ def lspp():
             *(name, "{:,} × {}".format(*points.shape), f"{seconds:.3f}"),
             *(f"{ten:.3f}", f"{ten / seconds:.1f}", f"{one:.3f}", f"{one / seconds:.2f}"),
             f"{cost:.4g}",
-            f"{cost / published:.3f}" if published else "",
             f"{cost / np.mean([model.inertia_ for model in theirs]):.3f}",
             f"{np.mean([solution.fairness for solution in ours]):.2f}",
         )
     ten, one = np.exp(np.log(speed_ups).mean(axis=0))
-    print_row("geometric mean", "", "", "", f"{ten:.1f}", "", f"{one:.2f}", "", "", "", "")
+    print_row("geometric mean", "", "", "", f"{ten:.1f}", "", f"{one:.2f}", "", "", "")
 
 
 def in_fresh_process(job, *arguments, **environment):

@@ -1,4 +1,4 @@
-"""Individually fair k-clustering: does this algorithm keep its promise?"""
+"""Individually fair k-clustering: does this algorithm meet its approximation guarantee?"""
 
 from typing import TYPE_CHECKING, Any
 

@@ -1,4 +1,4 @@
-"""Running several methods on one instance and holding them against the optimum."""
+"""Running several methods on one instance and comparing each with the optimum."""
 
 import math
 from collections.abc import Iterable
@@ -26,7 +26,7 @@ def compare(
     seed: Seed = 0,
     time_limit: float | None = 60,
 ) -> Comparison:
-    """Run each method, find OPT, and check each promise against it.
+    """Run each method, find OPT, and check each bicriteria approximation guarantee.
 
     "held" and "broken" are about this one run; `fairk.verify.falsify` searches for a bad instance.
 
@@ -47,12 +47,12 @@ def compare(
     -------
     Comparison
         A method that cannot serve the instance gets a note. If results contradict each other,
-        ``contradiction`` says which, and no proof is believed.
+        ``contradiction`` says which, and nothing counts as proved.
 
     Raises
     ------
     InputError
-        A name, an option or a promise is wrong, or a function returns no set of at most k centres.
+        A name, an option or a guarantee is invalid, or a function does not return 1 to k centres.
 
     Examples
     --------
@@ -113,7 +113,7 @@ def _is_mip(choice: MethodChoice) -> bool:
 
 
 def _proves_infeasible(result: _Result) -> bool:
-    """A proof for shrunken radii says nothing of the instance's own."""
+    """Infeasibility at smaller radii does not imply it at the instance's own."""
     return isinstance(result, InfeasibleError) and result.radius_scale >= 1
 
 
@@ -124,7 +124,7 @@ def _settles(choice: MethodChoice, result: _Result) -> bool:
 
 
 def _what_is_known(instance: Instance, evidence: list[tuple[str, _Result]]) -> Comparison:
-    """The best lower bound on OPT, held against the best fair set of candidates."""
+    """Bounds on OPT: the best lower bound, and the cheapest set of candidates that is fair."""
     lower, prover = max((_lower_bound(result), label) for label, result in evidence)
     upper, finder = min((_upper_bound(result), label) for label, result in evidence)
     proofs = [(label, str(result)) for label, result in evidence if _proves_infeasible(result)]
@@ -176,9 +176,11 @@ def _row(
     elif result.note:
         guarantee = replace(guarantee, cost=None, note=f"not proved optimal: {result.note}")
     elif known.infeasible is not None and guarantee.cost is not None:
-        guarantee = replace(guarantee, cost=None, note="without an OPT there is no promise on cost")
+        guarantee = replace(
+            guarantee, cost=None, note="without an OPT there is no guarantee on cost"
+        )
     if choice.guarantee and guarantee.fairness is not None and known.upper_bound == math.inf:
-        note = "its promise is for feasible instances, and this is not known to be one"
+        note = "its guarantee is for feasible instances, and this is not known to be one"
         guarantee = replace(guarantee, cost=None, fairness=None, note=note)
     if known.contradiction is not None:
         result = replace(result, optimal=False, lower_bound=None)

@@ -1,4 +1,4 @@
-"""The result of `compare`: each method beside the optimum, and whether its promise held."""
+"""The result of `compare`: each method beside the optimum, and whether its guarantee held."""
 
 import math
 import textwrap
@@ -86,7 +86,7 @@ class Comparison:
 
     @property
     def broken(self) -> tuple[str, ...]:
-        """The methods that broke their promise."""
+        """The methods that violated their guarantee."""
         return tuple(row.method for row in self.rows if row.verdict == "broken")
 
     def to_frame(self) -> "pd.DataFrame":
@@ -127,7 +127,7 @@ class Comparison:
         if self.contradiction is not None:
             lines.append(f"CONTRADICTION: {self.contradiction}")
         if self.infeasible is not None:
-            return [*lines, f"Infeasible: {self.infeasible}.", self._way_out()]
+            return [*lines, f"Infeasible: {self.infeasible}.", self._remedy()]
         if self.optimum is not None:
             return [*lines, f"OPT = {format_cost(self.optimum)} (proved)"]
         known = [f"at least {format_cost(self.lower_bound)}"] if self.lower_bound > 0 else []
@@ -137,10 +137,10 @@ class Comparison:
         if self.upper_bound == math.inf:
             lines.append("No set of candidates within the radii is known; there may be none.")
         if self.lower_bound > 0:
-            lines.append("Each cost/OPT is bounded from above by way of the lower bound.")
+            lines.append("Each cost/OPT is an upper bound: the cost over the lower bound on OPT.")
         return lines
 
-    def _way_out(self) -> str:
+    def _remedy(self) -> str:
         scale = self.least_feasible_scale
         if scale == math.inf:
             return "No factor on the radii helps. Raise k."
@@ -176,7 +176,9 @@ class Comparison:
     def _notes(self) -> list[str]:
         notes = []
         if self._cells():
-            notes.append("promised = (factor on OPT, factor on the radii); - means no promise.")
+            notes.append(
+                "promised = the guarantee: (factor on OPT, factor on the radii); - means none."
+            )
         if own := [row.method for row in self.rows if row.solution and row.method in _ALGORITHMS]:
             named = listing([f"{method} is Algorithm {_ALGORITHMS[method]}" for method in own])
             notes.append(f"In the paper, {named}.")

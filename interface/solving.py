@@ -25,7 +25,7 @@ def solve(
     time_limit: float | None = None,
     **options: Any,
 ) -> Solution:
-    """Run one method. `guarantee` says what it promises.
+    """Run one method. `guarantee` gives its approximation factors.
 
     Parameters
     ----------
@@ -99,10 +99,10 @@ def solve_with(
 
 
 def guarantee(instance: Instance, method: str, **options: Any) -> Guarantee:
-    """The factors on cost and fairness that a method promises on this instance, or why none.
+    """A method's bicriteria approximation guarantee on this instance, or why it has none.
 
-    A factor is stated only if the instance and the options meet its hypotheses. That on cost also
-    needs a feasible instance, which is not checked here, and a run that no time limit ends.
+    A factor is stated only if the instance and the options meet its hypotheses. The factor on cost
+    also needs a feasible instance, which is not checked here, and a run that is not timed out.
 
     Parameters
     ----------
@@ -126,8 +126,8 @@ def guarantee(instance: Instance, method: str, **options: Any) -> Guarantee:
     --------
     >>> import fairk
     >>> instance = fairk.Instance.from_points([0, 1, 2, 10, 11, 15], k=2)
-    >>> promise = fairk.guarantee(instance, "anchored")
-    >>> round(promise.cost, 3), promise.fairness
+    >>> factors = fairk.guarantee(instance, "anchored")
+    >>> round(factors.cost, 3), factors.fairness
     (3.667, 7.0)
     >>> fairk.guarantee(instance.replace(power=2), "anchored").note
     'the cost bound is for k-median'
@@ -162,8 +162,8 @@ def _with_fixed_sites(instance: Instance, solution: Solution) -> Solution:
     centers = solution.center_indices.copy()
     for client in instance.fixed:
         centers[solution.labels[client]] = own[client]
-    twin = instance.evaluate(centers)
-    if not (twin.distances == solution.distances).all():  # distance 0 need not mean one place
+    renamed = instance.evaluate(centers)
+    if not (renamed.distances == solution.distances).all():  # distance 0 need not mean one place
         return solution
     moved = ("center_indices", "center_points", "center_names", "labels")
-    return replace(solution, **{name: getattr(twin, name) for name in moved})
+    return replace(solution, **{name: getattr(renamed, name) for name in moved})

@@ -15,7 +15,7 @@ MethodSpec = str | tuple[str, Mapping[str, Any]] | Function | tuple[Function, Gu
 
 @dataclass(frozen=True)
 class MethodChoice:
-    """A method of the table with its options, or the caller's own function with its promise."""
+    """A method of `METHODS` with its options, or a user's function with its guarantee."""
 
     label: str
     method: str | Function
@@ -23,7 +23,7 @@ class MethodChoice:
     guarantee: Guarantee | None = None
 
     def adapter(self) -> Adapter | None:
-        """What calls the user's function; ``None`` for a method of the table."""
+        """What calls the user's function; ``None`` for a method of `METHODS`."""
         return Adapter(self.method, self.label, self.options) if callable(self.method) else None
 
 
@@ -61,5 +61,5 @@ def _with_guarantee(function: Any, guarantee: Guarantee) -> MethodChoice:
         )
     for name in ("cost", "fairness"):
         if (factor := getattr(guarantee, name)) is not None:
-            real_number(f"the promised {name}", factor, least=0)
+            real_number(f"the guarantee's {name}", factor, least=0)
     return replace(_choice(function), guarantee=guarantee)

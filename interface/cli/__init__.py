@@ -31,10 +31,10 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="fairk")
 def cli() -> None:
-    """Individually fair k-clustering: does this algorithm keep its promise?
+    """Individually fair k-clustering: does this algorithm meet its approximation guarantee?
 
-    Start with `fairk compare`. Exit codes: 0 done, 1 a promise is broken or a check fails,
-    2 bad input, 3 infeasible, 4 undecided, 70 an internal error.
+    Start with `fairk compare`. Exit codes: 0 done, 1 a guarantee is violated or a check
+    fails, 2 bad input, 3 infeasible, 4 undecided, 70 an internal error.
     """
 
 

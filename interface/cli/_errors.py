@@ -28,7 +28,7 @@ def explain(error: Exception) -> tuple[str, int]:
     if isinstance(error, InputError | OSError):
         return f"Error: {text}", EXIT_BAD_INPUT
     if isinstance(error, MemoryError):
-        remedy = "Work on a sample, or use --method fast."
+        remedy = "Work on a sample, or allow more memory."
         return f"Error: out of memory. {text} {remedy}", EXIT_BAD_INPUT
     return f"Internal error: {type(error).__name__}: {text}\n{HOW_TO_REPORT}", EXIT_INTERNAL
 

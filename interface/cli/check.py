@@ -13,7 +13,7 @@ from ._terminal import plain, showing_progress
 def command(file: str, vipr: str | None, as_json: bool) -> int:
     """Recheck a saved result or witness in exact arithmetic.
 
-    FILE comes from `fairk solve --save` or `fairk verify --save`. No solver is believed. Each
+    FILE comes from `fairk solve --save` or `fairk verify --save`. No solver is trusted. Each
     statement of the file is confirmed, FAILED (exit code 1), or not checked when the file cannot
     show it. A witness must meet the hypotheses of the claim that it names. To check an optimum
     in full, save it with `fairk solve --method exact --certify`.

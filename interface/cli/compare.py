@@ -11,7 +11,7 @@ from ._running import method_options, method_specs, parse_settings, running_opti
 from ._terminal import note, plain, showing_progress
 
 # The radii bind here: the best centres without them leave some flowers outside theirs.
-# The objective stays k-median, so that Algorithm 2 is held to Theorem 1.1's factor on cost.
+# The objective stays k-median, so that Algorithm 2 is checked against Theorem 1.1's factor on cost.
 _EXAMPLE = {"k": 5, "standardize": True}
 
 
@@ -37,7 +37,7 @@ def command(
     as_json: bool,
     **problem: Any,
 ) -> int:
-    """Show each method beside the optimum, with its promised and its observed factors.
+    """Show each method beside the optimum, with its guaranteed and its observed factors.
 
     FILE holds points, distances or a graph. Without it, Fisher's iris data is used.
     """

@@ -36,7 +36,7 @@ def serve() -> None:
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what a method prints must not mix with the outcomes
-    if sys.platform == "linux":  # ends even a compiled loop, which would starve the thread below
+    if sys.platform == "linux":  # a compiled loop could keep the thread below from running
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
@@ -116,7 +116,7 @@ def _outcome(job: bytes, say: Callable[[str], None]) -> dict[str, Any]:
 
 @cache
 def _warm_up(method: str, power: float) -> None:
-    """Run on a toy, so that the first real run does not pay for the method's imports."""
+    """Solve a tiny instance, so that the first real run does not pay for the method's imports."""
     toy = Instance.from_points(np.arange(8.0) ** 2, 2, radii=60, power=power)
     with suppress(Exception):
         solve(toy, method, time_limit=2)

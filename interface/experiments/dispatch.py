@@ -1,4 +1,4 @@
-"""Making a list of runs on an executor, and saving each the moment that it ends."""
+"""Executing a list of runs, and saving each as soon as it ends."""
 
 import os
 import queue
@@ -21,9 +21,9 @@ from .journal import Journal, Record, versions
 from .runs import PlannedRun
 from .supervising import Task, supervise
 
-# An executor does not tell its size, so it gets this many runs ahead, memory permitting.
+# An executor does not tell its size, so up to this many runs are submitted, memory permitting.
 _MOST_SUBMITTED, _MEMORY_FRACTION = 1024, 0.2
-#: These say nothing of the method, so they are not saved and a later call makes the run.
+#: These statuses say nothing about the method, so such runs are not saved, and are tried again.
 UNSAVED = ("skipped", "lost")
 _Submit = Callable[[Task], Future[Any]]
 
@@ -159,6 +159,6 @@ class _Dispatcher:
 
 
 def _lost(error: BaseException) -> dict[str, Any]:
-    # Dask gives up on a task that was on one dying worker after another.
+    # Dask raises KilledWorker for a task after several workers have died while running it.
     status = "crashed" if type(error).__name__ == "KilledWorker" else "lost"
     return {"status": status, "error": f"{type(error).__name__}: {error}".rstrip(": ")}

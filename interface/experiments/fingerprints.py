@@ -52,7 +52,7 @@ def _is_fairk(module_name: str | None) -> bool:
 
 
 def _library_name(module_name: str | None, name: str | None) -> tuple[str | None, str | None]:
-    """The same wherever in fairk a function or class may move."""
+    """A name that does not change when a function or class moves within fairk."""
     if _is_fairk(module_name):
         return first_release.HOMES.get(name or "", "fairk"), name
     return module_name, name

@@ -1,8 +1,11 @@
-"""What the keys of saved runs have held since the first release. These tables do not follow the
-code: they let it gain options and move, while a finished sweep stays finished."""
+"""The options and module names that the keys of saved runs were first computed from.
 
-#: Any other option counts in a key only when it is away from its default. So if such a default
-#: ever changes, add the option here.
+Do not update these tables when code moves or gains an option: the keys would change, and users'
+finished sweeps would run again.
+"""
+
+#: These options always enter a key. Any other enters only if it differs from its default, so add
+#: an option here if its default ever changes.
 OPTIONS = {
     "seeding": ("gamma",),
     "anchored": ("gamma", "epsilon", "swap_size", "start"),

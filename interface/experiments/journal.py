@@ -1,4 +1,4 @@
-"""The JSON Lines file of a sweep: a line per finished run, on disk before the next is counted."""
+"""The JSON Lines file of a sweep: a line per finished run, written to disk as the run ends."""
 
 import codecs
 import json
@@ -34,7 +34,7 @@ def versions() -> dict[str, str]:
 
 
 class Journal:
-    """The records in the file at ``path``, which is held until `close`. ``None`` saves nothing."""
+    """The records in the file at ``path``, locked until `close`. ``None`` saves nothing."""
 
     def __init__(self, path: str | os.PathLike[str] | None) -> None:
         self.records: list[Record] = []
@@ -86,7 +86,7 @@ def _open(path: str | os.PathLike[str]) -> BinaryIO:
 
 
 def _recover(file: BinaryIO, name: str) -> list[Record]:
-    """Read the records, and mend a last line that a kill cut short. Nothing else is changed."""
+    """Read the records, and repair a last line that a kill cut short. Nothing else is changed."""
     file.seek(0)
     head = file.read(_LONGEST_HEAD).removeprefix(codecs.BOM_UTF8)
     if b'"fairk-sweep"' not in head and not _is_cut_short(head):

@@ -1,4 +1,4 @@
-"""A run: one method with one seed on one problem. What names it, and what is sent to make it."""
+"""A planned run, of one method with one seed on one instance: its key, and its job for a worker."""
 
 import json
 import math
@@ -19,7 +19,7 @@ from .fingerprints import fingerprint, is_users_own
 from .journal import Record
 from .problems import DatasetSample
 
-# A method that knows its limit is given this long to hand over the best that it has.
+# A method that takes a time limit gets this much extra time to return its best solution.
 _GRACE_SECONDS, _GRACE_FRACTION = 2.0, 0.2
 _NO_RESULT = dict.fromkeys(("cost", "fairness", "lower_bound", "optimal", "seconds", "error"))
 
@@ -50,7 +50,7 @@ class SweptMethod:
         }
 
     @cached_property
-    def knows_time_limit(self) -> bool:
+    def takes_time_limit(self) -> bool:
         adapter = self.choice.adapter()
         return adapter is None or adapter.takes_time_limit or "time_limit" in self.choice.options
 
@@ -66,13 +66,13 @@ class SweptMethod:
             ) from None
 
     def check_values(self, problem: DatasetSample) -> None:
-        """Refuse the senseless options that a method's guarantee sees, before hours are spent."""
+        """Refuse invalid option values before any run, by asking for the method's guarantee."""
         if isinstance(method := self.choice.method, str) and self.choice.options:
             toy = Instance.from_points([0, 1], 1, power=problem.dataset.whole.power)
             find_method(method).guarantee(toy, **self.choice.options)
 
     def pack(self, job: Any) -> bytes:
-        """The user's module travels with the job: another machine may not have it."""
+        """Pickle the job with the user's module by value, since another machine may lack it."""
         method = getattr(self.choice.method, "func", self.choice.method)
         name = getattr(method, "__module__", None) or ""
         module = sys.modules.get(name) if is_users_own(name) else None
@@ -101,14 +101,14 @@ class PlannedRun:
 
     @cached_property
     def key(self) -> str:
-        """The same for the same work. The time limit is left to `is_answered_by`."""
+        """A digest of what decides the result. `is_answered_by` compares the time limits."""
         return fingerprint({name: v for name, v in self.settings.items() if name != "options"})
 
     @property
     def kill_after_seconds(self) -> float:
         if self.time_limit is None:
             return math.inf
-        if not self.swept.knows_time_limit:
+        if not self.swept.takes_time_limit:
             return self.time_limit
         return self.time_limit * (1 + _GRACE_FRACTION) + _GRACE_SECONDS
 

@@ -49,14 +49,14 @@ def sweep(
     k
         One number or several. An `Instance` or an OR-Library file brings its own.
     sizes, sample_seed
-        Numbers of rows to sample, or ``"all"``. Every method and seed meets the same sample.
+        Numbers of rows to sample, or ``"all"``. Every method and seed gets the same sample.
     seeds
         How many, counting from 0; or a list.
     time_limit
         Seconds for each run.
     path, retry_failed
         A JSON Lines file that gets each run as it ends. Runs that it already holds are not made
-        again, but for those that failed or crashed if ``retry_failed``.
+        again. With ``retry_failed``, those that failed or crashed are.
     workers, executor
         How many local processes (default: one per core), or any ``concurrent.futures.Executor``.
     **problem
@@ -152,7 +152,7 @@ def _swept_methods(methods: Any) -> list[SweptMethod]:
 
 
 def _choice(spec: Any) -> MethodChoice:
-    """As for `compare`; but a function, too, may come with options."""
+    """As for `compare`, except that a function may have options too."""
     if isinstance(spec, partial) and not spec.args:
         spec = spec.func, spec.keywords
     match spec:
@@ -160,5 +160,5 @@ def _choice(spec: Any) -> MethodChoice:
             shown = "".join(f" {name}={value}" for name, value in options.items())
             return MethodChoice(method_choices([function])[0].label + shown, function, options)
     if (choice := method_choices([spec])[0]).guarantee is not None:
-        raise InputError("A sweep judges no promise. Pass the function alone, or use compare.")
+        raise InputError("A sweep checks no guarantee. Pass the function alone, or use compare.")
     return choice

@@ -1,4 +1,4 @@
-"""`compare`: what it says about OPT, and about each promise."""
+"""`compare`: what it says about OPT, and about each guarantee."""
 
 import re
 from dataclasses import replace
@@ -200,5 +200,5 @@ def test_a_function_of_ones_own_is_held_to_its_guarantee():
     assert verdict(first, no_metric, cost=2, needs_metric=False) == "broken"
     with pytest.raises(InputError, match="states its own"):
         verdict("fast", cost=2)
-    with pytest.raises(InputError, match="judges no promise"):
+    with pytest.raises(InputError, match="checks no guarantee"):
         fairk.sweep({"points": POINTS}, [(first, Guarantee(cost=2))], k=3)

@@ -25,9 +25,9 @@ def test_a_row_has_the_methods_options_and_factors(method):
     defaults = fairk.METHODS[method].defaults
     assert options == ", ".join(f"`{name}={value!r}`" for name, value in defaults.items())
     guarantee = fairk.guarantee(fairk.Instance.from_points(np.arange(9), 2, radii=5), method)
-    assert fairness == ("none" if guarantee.fairness is None else f"{promise.fairness:g}")
+    assert fairness == ("none" if guarantee.fairness is None else f"{guarantee.fairness:g}")
     for_k_median = {"2^(p+2)": "8", "16^p;": "16"}.get(cost.split()[0], cost.split()[0])
-    assert for_k_median == ("none" if guarantee.cost is None else f"{promise.cost:.3g}")
+    assert for_k_median == ("none" if guarantee.cost is None else f"{guarantee.cost:.3g}")
 
 
 def test_a_new_algorithm_is_swept_in_a_dozen_lines():

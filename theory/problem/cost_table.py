@@ -19,7 +19,7 @@ from .instance import Instance
 
 
 def require_range(instance: Instance) -> None:
-    """Refuse weights or distances whose sums may overflow. `client_costs` sees to the powers."""
+    """Refuse weights or distances whose sums may overflow. `client_costs` checks the powers."""
     space, heaviest = instance.space, max(1.0, float(instance.weights.max()))
     limit = LARGEST_SUM / instance.n_clients / heaviest
     if (

@@ -8,7 +8,7 @@ import numpy as np
 from ..support.arrays import ALL, Floats, Selection, blocks
 from ..support.errors import InputError
 
-# A cost that overflowed would pass for "not allowed". Bounds need some room above the costs.
+# A cost that overflowed would be mistaken for "not allowed". Bounds need some room above the costs.
 LARGEST_SUM = 1e306
 
 

@@ -18,27 +18,29 @@ OWN_ARGUMENT = "the factor on cost rests on fairk's own unrefereed argument"
 @printable
 @dataclass(frozen=True, kw_only=True)
 class Guarantee:
-    """cost ≤ ``cost`` · OPT on a feasible instance, and fairness ≤ ``fairness``.
+    """An (α, β) bicriteria approximation guarantee: cost ≤ α · OPT, and fairness ≤ β.
+
+    The bound on cost is for feasible instances.
 
     Attributes
     ----------
     cost, fairness
-        The factors; ``None`` where nothing is promised.
+        α and β; ``None`` where there is no bound.
     source
         The theorem or the publication.
     note
         Why a factor is missing, or that it rests on an argument of fairk's own.
     in_expectation
-        The promise on cost bounds the mean over seeds, so no single run can break it.
+        α bounds the mean cost over seeds, so no single run can violate it.
     needs_metric
-        Whether the promise is withheld on distances that are no metric.
+        Whether the guarantee is withheld if the distances are not a metric.
 
     Examples
     --------
     >>> import fairk
     >>> instance = fairk.Instance.from_points([0, 1, 2, 10, 11, 15], k=2)
-    >>> promise = fairk.guarantee(instance, "seeding")
-    >>> promise.cost, promise.fairness, promise.source
+    >>> factors = fairk.guarantee(instance, "seeding")
+    >>> factors.cost, factors.fairness, factors.source
     (None, 3.0, 'Lemma 2.1')
     """
 

@@ -20,7 +20,7 @@ class Move:
 
 @dataclass(frozen=True, eq=False)
 class Anchors:
-    """Clients that Algorithm 1 picked. Each keeps a centre within its ``zone_radii`` entry."""
+    """The clients that Algorithm 1 picked. Each one's zone is the ball that must hold a centre."""
 
     clients: Indices
     zone_radii: Floats
@@ -52,9 +52,9 @@ class Solution(Described):
     proof
         With ``certify=True``, the search that shows the lower bound, for `save_result`.
     anchors, start_cost, moves
-        The course of an anchored search.
+        For the paper's local searches: the anchors, the first cost and the accepted moves.
     timed_out
-        The time limit ended the method early, so its promise on cost does not apply.
+        The time limit ended the method early, so its guarantee on cost does not apply.
     radii_estimated
         ``fairness`` is measured against estimates of the natural radii.
     method, seconds

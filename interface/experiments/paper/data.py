@@ -27,8 +27,8 @@ _COLUMNS = {
     "shuttle": "the nine features",
     "skin": "B, G, R and the label",
 }
-# The sum of each column, from copies of the original files. They tell a wrong choice of rows or
-# columns that has the right shape. No whole copy of covertype was at hand.
+# The sum of each column, from copies of the original files. They detect a wrong choice of rows or
+# columns that has the right shape. Those of covertype are not known.
 _SUMS = {
     "adult": [1256257, 6179373392, 328237, 35089324, 2842700, 1316684],
     "bank": [1850767, 61589682, 11671811],

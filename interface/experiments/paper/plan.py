@@ -12,13 +12,13 @@ from ..runs import PlannedRun, SweptMethod
 from . import published
 from .published import ALGORITHMS, GREEDY, LOCAL, LP, LSPP, SPARSE, K
 
-#: Two rows that Table 1 gains. Like OPT, and unlike LSPP, FAST keeps its centres on the points.
+#: Two rows that we add to Table 1. Like OPT, and unlike LSPP, FAST keeps its centres on the points.
 FAST, OPT = "LSPP without Lloyd steps", "OPT"
 _METHODS = {
     label: SweptMethod(MethodChoice(label, method))
     for label, method in (ALGORITHMS | {FAST: "fast", OPT: "exact"}).items()
 }
-# The others hold a table of n² costs, which two workers may have no room for beyond this size.
+# All methods but Greedy and LSPP hold n² costs, which may not fit in memory beyond this size.
 _LARGEST_TABLE = 8000
 _KS = (5, 10, 15, 20, 25, 30)
 
