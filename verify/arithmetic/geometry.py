@@ -14,8 +14,9 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial.distance import cdist
 
-from fairk.theory import Instance
+from fairk.theory import InputError, Instance
 from fairk.theory.distances.graph import GraphSpace
 from fairk.theory.distances.matrix import MatrixSpace
 from fairk.theory.distances.points import PointSpace
@@ -23,8 +24,9 @@ from fairk.theory.support.arrays import ALL, Floats, Indices, Selection, as_indi
 
 from .intervals import Number, rational
 
-#: `Geometry.rough` errs by far less than this share, plus `UNDERFLOW`.
-MARGIN, UNDERFLOW = 1e-8, 1e-150
+#: The error of `Geometry.rough` is far below MARGIN · distance + UNDERFLOW. Below `UNDERFLOW`,
+#: doubles are close to losing their relative precision, and no shortcut may rely on it.
+MARGIN, UNDERFLOW = 1e-8, 1e-300
 NORMS = {"euclidean": 2, "cityblock": 1, "chebyshev": math.inf}
 
 
@@ -35,7 +37,7 @@ class Geometry(ABC):
     n_sites: int
     #: Whether the distances are taken as floating point computed them, as for great circles.
     is_rounded = False
-    #: `rough` is off by at most this many roundings of a double.
+    #: Above `UNDERFLOW`, the relative error of `rough` is at most this many times 2⁻⁵³.
     roundings = 0
 
     @abstractmethod
@@ -43,7 +45,7 @@ class Geometry(ABC):
 
     @abstractmethod
     def rough(self, site: int) -> Floats:
-        """Every client's distance in floating point. It only rules out pairs that are far off."""
+        """Every client's distance in floating point. It is 0 only where the true distance is."""
 
     @abstractmethod
     def rough_from(self, client: int) -> Floats:
@@ -53,6 +55,11 @@ class Geometry(ABC):
     def keys_are_whole(self) -> bool:
         finite = (column[column < math.inf] for column in map(self.rough, range(self.n_sites)))
         return not any((column % 1).any() for column in finite)
+
+    @property
+    def distances_are_whole(self) -> bool:
+        """False also where that is not evident, as for Euclidean points in the plane."""
+        return self.keys_are_whole
 
 
 def to_candidates(instance: Instance) -> Geometry:
@@ -106,14 +113,20 @@ class _Through(_Given):
 
     def __init__(self, space: MatrixSpace) -> None:
         super().__init__(space.to_clients, space.n_clients)
-        self._rows, self._table = space.rows, space.to_candidates(ALL, ALL)
+        self._rows, self._table, self.roundings = space.rows, space.to_candidates(ALL, ALL), 1
 
+    @np.errstate(over="ignore")
     def key(self, client: int, site: int) -> Number:
         if self._rows[client] == self._rows[site]:
             return Fraction(0)
         legs = self._table[[client, site]]
         shortest = legs[:, (sums := legs.sum(axis=0)) == sums.min()]  # rounding keeps the order
         return min(rational(a) + rational(b) for a, b in shortest.T.tolist())
+
+    @np.errstate(over="ignore")
+    def rough_from(self, client: int) -> Floats:
+        through = (self._table[client] + self._table).min(axis=1)
+        return np.where(self._rows == self._rows[client], 0.0, through)
 
 
 class _Points(Geometry):
@@ -131,32 +144,36 @@ class _Points(Geometry):
         return Fraction(sum(gaps) if self._metric == "cityblock" else max(gaps), self._scale)
 
     def rough(self, site: int) -> Floats:
-        return self._norms(self._clients - self._sites[site])
+        return self._distances(self._sites[site], self._clients)
 
     def rough_from(self, client: int) -> Floats:
-        return self._norms(self._sites - self._clients[client])
+        return self._distances(self._clients[client], self._sites)
 
     @property
     def keys_are_whole(self) -> bool:
         return self._scale == 1
 
-    def _norms(self, vectors: Floats) -> Floats:
-        order = NORMS[self._metric]
-        with np.errstate(over="ignore"):
-            norms: Floats = np.linalg.norm(vectors, order, axis=1)
-        extreme = (norms < 1e-100) | (norms > 1e100)  # the squares have left the range of doubles
-        if vectors[extreme].any():
-            sizes = abs(vectors[extreme]).max(axis=1).clip(1e-300, 1e308)
-            norms[extreme] = sizes * np.linalg.norm(
-                vectors[extreme] / sizes[:, None], order, axis=1
-            )
-        return norms
+    @property
+    def distances_are_whole(self) -> bool:
+        return self.keys_are_whole and (self.root == 1 or self._clients.shape[1] == 1)
+
+    def _distances(self, point: Floats, others: Floats) -> Floats:
+        distances: Floats = cdist(point[None], others, self._metric)[0]
+        # There the squares may have left the range of doubles, so the vectors are scaled first.
+        extreme = np.flatnonzero((distances < 1e-100) | (distances > 1e100))
+        if (vectors := others[extreme] - point).any():
+            sizes = abs(vectors).max(axis=1).clip(min=UNDERFLOW)
+            norms = np.linalg.norm(vectors / sizes[:, None], NORMS[self._metric], axis=1)
+            distances[extreme] = sizes * norms
+        return distances
 
 
 class _Paths(Geometry):
     """Dijkstra's algorithm in whole numbers, backwards from each site that is asked for."""
 
     def __init__(self, space: GraphSpace, sites: Indices) -> None:
+        if space.total_length * (1 + MARGIN) == math.inf:  # an overflow would read as unreachable
+            raise InputError("The edges' lengths are too large to add up. Scale the data down.")
         self._clients, self._sites, self.n_sites = space.client_nodes.tolist(), sites, len(sites)
         arcs, self.roundings = space.adjacency.tocoo(), len(space.nodes)
         self._forward, self._backward = space.adjacency, space.adjacency.T.tocsr()

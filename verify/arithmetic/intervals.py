@@ -10,11 +10,14 @@ from typing import NamedTuple
 Number = Fraction | float
 
 BITS = 128
-_DECIMALS = decimal.Context(prec=60, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
 
 
 class Interval(NamedTuple):
-    """``low`` ≤ the true value ≤ ``high``. They are equal wherever the value is known exactly."""
+    """``low`` ≤ the true value ≤ ``high``. They are equal wherever the value is known exactly.
+
+    A power far outside the range of doubles is known only roughly: the interval then starts at 0,
+    or ends at ∞, though the value is positive and finite.
+    """
 
     low: Number
     high: Number
@@ -40,6 +43,18 @@ class Interval(NamedTuple):
             return float(self.low)
         except OverflowError:
             return math.inf
+
+    def __format__(self, specification: str) -> str:
+        """As for a float, such as ``f"{cost:.12g}"``, but with no overflow and no underflow."""
+        low, high = self
+        if low < high == math.inf:
+            return f"more than {exactly(low / 2):.1g}"
+        if low == 0 < high:
+            return f"positive, but less than {exactly(high * 2):.1g}"
+        if isinstance(low, float) or low == 0 or 1e-300 < abs(low) < 1e300:
+            return format(float(low), specification)
+        near = _decimals(17).divide(low.numerator, low.denominator)
+        return format(decimal.Decimal(format(near, specification)).normalize(), "g")
 
 
 def rational(value: float) -> Number:
@@ -87,15 +102,20 @@ def _power(value: Number, exponent: Fraction) -> Interval:
         return exactly(value**exponent.numerator)
     if exponent.denominator == 2 and exponent <= 64:
         return _square_root(value**exponent.numerator)
-    # decimal rounds ln and exp correctly, so at 60 digits the margin below is ample.
-    base, times = (_DECIMALS.divide(x.numerator, x.denominator) for x in (value, exponent))
-    logarithm = _DECIMALS.multiply(_DECIMALS.ln(base), times)
-    if abs(logarithm) > 5000:  # far outside the doubles, and too long to write down
+    # decimal rounds correctly. The exponent magnifies the error of the base, so it gets as many
+    # more digits as it has. The logarithm is then off by less than 1e-54.
+    context = _decimals(60 + len(str(math.ceil(exponent))))
+    base, times = (context.divide(x.numerator, x.denominator) for x in (value, exponent))
+    logarithm = context.multiply(context.ln(base), times)
+    if not -5000 < logarithm < 5000:  # far outside the doubles, and too long to write down
         huge = Fraction(2) ** 5000
         return Interval(huge, math.inf) if logarithm > 0 else Interval(Fraction(0), 1 / huge)
-    near = Fraction(_DECIMALS.exp(logarithm))
-    margin = near * (1 + exponent) / 10**50
-    return Interval(max(Fraction(0), near - margin), near + margin)
+    near = Fraction(context.exp(logarithm))
+    return Interval(near - near / 10**50, near + near / 10**50)
+
+
+def _decimals(digits: int) -> decimal.Context:
+    return decimal.Context(digits, decimal.ROUND_HALF_EVEN, decimal.MIN_EMIN, decimal.MAX_EMAX)
 
 
 def _square_root(value: Fraction) -> Interval:

@@ -2,12 +2,11 @@
 
 With gain(j) = Σ max(0, λ_i − c_ij) over the clients i that candidate j may serve, a solution S
 costs Σ_i λ_i − Σ_i (λ_i − c_iS) ≥ Σ_i λ_i − Σ_{j∈S} gain(j), hence at least Σ λ_i less the k
-largest gains. Candidates that offer the same clients the same prices count once, because a second
+largest gains. Candidates that offer the same clients the same gains count once, because a second
 copy adds nothing to any client's gain.
 """
 
 import heapq
-import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
@@ -16,8 +15,8 @@ import numpy as np
 from fairk.theory.support.arrays import Floats
 from fairk.theory.support.progress import report
 
-from .geometry import MARGIN
-from .rational import SLACK, RationalInstance
+from .geometry import MARGIN, UNDERFLOW
+from .rational import SLACK, RationalInstance, widened
 
 
 def exact_bound(problem: RationalInstance, multipliers: Floats) -> Fraction:
@@ -26,16 +25,17 @@ def exact_bound(problem: RationalInstance, multipliers: Floats) -> Fraction:
     prices = [Fraction(value) for value in multipliers.tolist()]
     # A client gains nothing beyond the distance at which it pays its multiplier.
     with np.errstate(all="ignore"):
-        spare = (multipliers / instance.weights).clip(min=1e-300) ** (1 / instance.power)
-    within = np.where(multipliers > 0, spare, -1.0)
+        break_even = (multipliers / instance.weights).clip(min=UNDERFLOW) ** (1 / instance.power)
+    within = np.where(multipliers > 0, break_even, -1.0)
+    reach = widened(np.minimum(within, instance.radii))
 
+    @np.errstate(over="ignore")
     def ceiling(site: int) -> float:
-        distances = problem.geometry.rough(site) * (1 - MARGIN)
-        near = distances <= np.minimum(within, instance.radii * (1 + MARGIN)) + 1e-150
-        with np.errstate(all="ignore"):
-            paid = np.nan_to_num(instance.weights[near] * distances[near] ** instance.power)
-        gains = (multipliers[near] * (1 + MARGIN) - paid * (1 - MARGIN)).clip(min=0)
-        return float(gains.sum()) if instance.power <= 64 else math.inf
+        """At least the site's gain. A cost that floating point cannot give counts as 0."""
+        distances = problem.geometry.rough(site)
+        near = distances <= reach
+        paid = np.nan_to_num(problem.rough_costs(distances * (1 - MARGIN))[near])
+        return float((multipliers[near] * (1 + MARGIN) - paid * (1 - MARGIN)).clip(min=0).sum())
 
     def gains(site: int) -> tuple[tuple[int, Fraction], ...]:
         served = problem.served_by(site, SLACK, within)
@@ -56,7 +56,7 @@ def _largest(
     top: list[Fraction] = []
     seen: set[object] = set()
     for most, site in sorted(((ceiling(site), site) for site in sites), reverse=True):
-        if len(top) == k and most + 1e-100 < top[0]:
+        if len(top) == k and most < top[0]:
             break
         report(f"exact bound: {len(seen):,} candidates")
         if (offer := gains(site)) not in seen:

@@ -21,10 +21,15 @@ from .geometry import MARGIN, UNDERFLOW, Geometry
 from .intervals import Interval, Number, exactly, greatest, product, rational, total
 
 SLACK, EXCESS = Fraction(str(tolerances.SLACK)), Fraction(str(tolerances.EXCESS))
+_RADIUS_ROUNDING = 1e-10
 
 
 class RationalInstance:
-    """With ``exact_natural``, natural radii are worked out anew instead of read as doubles."""
+    """With ``exact_natural``, each natural radius is the exact distance that its double rounds.
+
+    A radius that is not within rounding of the exact natural one keeps its value, since that is
+    the one that an algorithm has seen.
+    """
 
     def __init__(self, instance: Instance, *, exact_natural: bool = False) -> None:
         self.instance, self.k = instance, instance.k
@@ -35,10 +40,22 @@ class RationalInstance:
 
     @cached_property
     def radius_keys(self) -> list[Number]:
+        keys = [rational(radius) ** self.geometry.root for radius in self.instance.radii.tolist()]
         if self._natural:
-            among = geometry.to_clients(self.instance)
-            return [self._natural_radius(among, client) for client in range(len(self.weights))]
-        return [rational(radius) ** self.geometry.root for radius in self.instance.radii.tolist()]
+            return [self._natural_key(client) or key for client, key in enumerate(keys)]
+        return keys
+
+    @np.errstate(over="ignore")
+    def has_natural_radius(self, client: int) -> bool:
+        """Whether the client's ball is the least that holds 1/k of the weight, up to rounding."""
+        radius = self.instance.radii[client]
+        if 0 < radius < UNDERFLOW or self.k > 1e100:
+            return self._natural_key(client) is not None
+        distances, weights = self._among.rough_from(client), self._relative_weights
+        inside = weights[distances <= radius * (1 + _RADIUS_ROUNDING)].sum()
+        nearer = weights[distances < radius * (1 - _RADIUS_ROUNDING)].sum()
+        # fairk's radii count a ball whose weight is short by a relative 1e-12 as a tie.
+        return bool(nearer * (1 + 5e-13) < 1 <= inside * (1 + 2e-12))
 
     def nearest(self, centers: Sequence[int]) -> list[Number]:
         """Per client, the key of its distance to these candidates."""
@@ -53,6 +70,17 @@ class RationalInstance:
         if self.instance.power == math.inf:
             return exactly(key if weight else Fraction(0)).power(self._unroot)
         return exactly(key).power(self._exponent).times(weight)
+
+    @np.errstate(all="ignore")
+    def rough_costs(self, distances: Floats) -> Floats:
+        """weight · distance^power per client, or NaN where any step overflows or underflows."""
+        weights = self.instance.weights
+        powers = distances**self.instance.power
+        costs = weights * powers
+        is_precise = (np.minimum(np.minimum(distances, powers), costs) >= UNDERFLOW) & (
+            costs < math.inf
+        )
+        return np.where((weights == 0) | (distances == 0), 0.0, np.where(is_precise, costs, np.nan))
 
     def cost(self, keys: Sequence[Number]) -> Interval:
         paid = (self.pays(client, key) for client, key in enumerate(keys))
@@ -77,42 +105,72 @@ class RationalInstance:
         self, site: int, slack: Fraction, within: Floats | float = math.inf
     ) -> Iterator[tuple[int, Number]]:
         """The clients that a candidate serves, with keys. Those beyond ``within`` may be missed."""
-        reach = np.minimum(self.instance.radii, within) * (1 + MARGIN) + UNDERFLOW
+        reach = widened(np.minimum(self.instance.radii, within))
         for client in np.flatnonzero(self.geometry.rough(site) <= reach).tolist():
             if self.serves(client, key := self.geometry.key(client, site), slack):
                 yield client, key
 
     def sites_serving(self, client: int, slack: Fraction) -> Iterator[int]:
         radius, distances = self.instance.radii[client], self.geometry.rough_from(client)
-        for site in np.flatnonzero(distances <= radius * (1 + MARGIN) + UNDERFLOW).tolist():
+        for site in np.flatnonzero(distances <= widened(radius)).tolist():
             clearly = distances[site] + UNDERFLOW < radius * (1 - MARGIN)
             if clearly or self.serves(client, self.geometry.key(client, site), slack):
                 yield site
 
     @cached_property
     def costs_are_whole(self) -> bool:
-        instance, root = self.instance, self.geometry.root
+        """True only if every finite cost is a whole number."""
+        instance = self.instance
         if instance.power == math.inf:
-            return root == 1 and self.geometry.keys_are_whole
-        if instance.power % root or (instance.weights % 1).any():
+            return self.geometry.distances_are_whole
+        if instance.power % 1 or (instance.weights % 1).any():
             return False
+        if instance.power % self.geometry.root:
+            return self.geometry.distances_are_whole
         return self.geometry.keys_are_whole
 
     @cached_property
     def _exponent(self) -> Fraction:
         return Fraction(self.instance.power) * self._unroot
 
-    def _natural_radius(self, among: Geometry, client: int) -> Number:
+    @cached_property
+    def _among(self) -> Geometry:
+        return geometry.to_clients(self.instance)
+
+    @cached_property
+    def _relative_weights(self) -> Floats:
+        """In units of 1/k of the total."""
+        weights: Floats = self.instance.weights / self.instance.weights.max()
+        return weights * (self.k / float(weights.sum()))
+
+    def _natural_key(self, client: int) -> Number | None:
+        """The key of the exact natural radius, if the client's radius is that up to rounding."""
+        keys = (self._among.key(client, other) for other in range(len(self.weights)))
         missing = sum(self.weights) / self.k
-        for key, weight in sorted((among.key(client, b), w) for b, w in enumerate(self.weights)):
+        for key, weight in sorted(zip(keys, self.weights, strict=True)):
             if (missing := missing - weight) <= 0:
-                return key
+                stated = exactly(rational(float(self.instance.radii[client])))
+                natural = exactly(key).power(self._unroot)
+                return key if agree(stated, natural, Fraction(_RADIUS_ROUNDING)) else None
         raise AssertionError("all the weight is at least 1/k of it")
 
 
 def exceeds(value: Interval, bound: Interval) -> bool:
     """Whether ``value`` is certainly above ``bound``, and by more than rounding."""
     return value.low > product(bound.high, 1 + EXCESS)
+
+
+def agree(first: Interval, second: Interval, tolerance: Fraction = EXCESS) -> bool:
+    """Whether two values are certainly equal up to rounding. It implies that neither `exceeds`."""
+    return all(
+        a.high <= product(b.low, 1 + tolerance) for a, b in ((first, second), (second, first))
+    )
+
+
+@np.errstate(over="ignore")
+def widened(limit: Floats) -> Floats:
+    """A distance that is within ``limit`` and its slack has a `Geometry.rough` within this."""
+    return limit * (1 + MARGIN) + UNDERFLOW
 
 
 def _nearest(distances: Geometry, sites: Sequence[int]) -> list[Number]:
@@ -122,7 +180,7 @@ def _nearest(distances: Geometry, sites: Sequence[int]) -> list[Number]:
     keys: list[Number] = [math.inf] * len(least)
     for done, site in enumerate(sites):
         report(f"exact distances: centre {done + 1} of {len(sites)}")
-        close = distances.rough(site) <= least * (1 + MARGIN) + UNDERFLOW
+        close = distances.rough(site) <= widened(least)
         for client in np.flatnonzero(close).tolist():
             keys[client] = min(keys[client], distances.key(client, site))
     return keys

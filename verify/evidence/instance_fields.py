@@ -17,7 +17,10 @@ from fairk.theory.support.checks import whole_number
 from .files import Fields, spelled
 
 # Up to this many clients, radii that a file calls natural are computed again when it is read.
+# `check_instance` tests them at any size, with its own distances.
 _MOST_RECOMPUTED = 5000
+#: The field that holds the places, and the other fields that may say how to read it.
+_FORMS = {"points": ("metric",), "edges": ("clients", "directed"), "matrix": ("clients",)}
 
 
 def instance_to_fields(instance: Instance) -> dict[str, Any]:
@@ -85,6 +88,11 @@ def instance_from_fields(fields: Fields) -> Instance:
         "radii": fields.numbers("radii"),
         "weights": fields.numbers("weights", optional=True),
     }
+    forms = [form for form in _FORMS if form in fields]
+    allowed = {forms[0], *_FORMS[forms[0]]} if forms else set()
+    for name in (*_FORMS, "clients", "metric", "directed"):
+        if forms and name in fields and name not in allowed:
+            raise InputError(f'an instance with "{forms[0]}" cannot have "{name}" too.')
     if "points" in fields:
         metric = fields.text("metric") if "metric" in fields else "euclidean"
         candidates = fields.numbers("candidates", optional=True)
@@ -122,7 +130,7 @@ def _graph(fields: Fields) -> Any:
     ends = edges[:, :2]
     if not ((ends >= 0) & (ends < nodes) & (ends == ends.round())).all():
         raise InputError(f'"edges" must join nodes from 0 to {nodes - 1}.')
-    graph = nx.DiGraph() if fields.flag("directed") else nx.Graph()
+    graph = nx.MultiDiGraph() if fields.flag("directed") else nx.MultiGraph()
     # Nodes that nothing mentions are left out, so a damaged count cannot fill the memory.
     mentioned = {*ends.ravel().astype(int).tolist(), *fields.indices("clients")}
     graph.add_nodes_from(sorted(mentioned | set(fields.indices("candidates"))))

@@ -4,24 +4,20 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from fairk.theory.problem.cost_table import require_range
 from fairk.theory.problem.proof import Proof
 
-from ..arithmetic.intervals import Number
+from ..arithmetic.intervals import Number, exactly
 from ..arithmetic.rational import RationalInstance
 from ..proofs.table import Question
 from ..proofs.vipr.writer import vipr_lines
 from ..proofs.walk import Tree, first_open_leaf
 from .files import FilePath, write_atomically
 from .recheck import Recheck
-
-#: "Optimal" means that nothing is cheaper by more than this share.
-GAP = Fraction(1, 10**8)
+from .statements import precision
 
 
 def read_tree(problem: RationalInstance, proof: Proof, bound: float) -> Tree:
     """The proof that OPT is at least ``bound``. One that is no tree is an error."""
-    require_range(problem.instance)
     return Tree(proof, Question(problem, bound, proof.step))
 
 
@@ -39,14 +35,10 @@ def check_tree(tree: Tree, optimum: Number | None, found: Recheck) -> None:
         found.confirm(f"{what}, by {source}: no {problem.k} candidates serve every client")
         return
     claimed = Fraction(bound) if optimum is None else optimum
-    if proved >= claimed:
-        found.confirm(f"{what}, by {source}: exactly")
-    elif math.ceil(proved) >= claimed and problem.costs_are_whole:
-        found.confirm(f"{what}, by {source}: exactly, since every cost is a whole number")
-    elif (share := 1 - proved / claimed) <= GAP:
-        found.confirm(f"{what}, by {source}: up to a share of {1.05 * float(share):.2g}")
+    if how := precision(problem, proved, claimed):
+        found.confirm(f"{what}, by {source}: {how}")
     else:
-        found.skip(f"{source} proves only OPT ≥ {max(0.0, float(proved)):.12g}")
+        found.skip(f"that {what}: {source} proves only OPT ≥ {exactly(proved):.12g}")
 
 
 def write_vipr(path: FilePath, tree: Tree, centers: Sequence[int] | None) -> None:

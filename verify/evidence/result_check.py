@@ -1,6 +1,5 @@
 """Rechecking a saved result or witness in exact arithmetic, with no solver."""
 
-import itertools
 import math
 from collections import Counter
 from fractions import Fraction
@@ -11,16 +10,19 @@ from fairk.theory import InfeasibleError, InputError, UndecidedError
 from fairk.theory.support.arrays import Floats
 from fairk.theory.support.progress import report
 
-from ..arithmetic.intervals import Interval, Number, exactly, rational
+from ..arithmetic.geometry import UNDERFLOW
+from ..arithmetic.intervals import Interval, Number, exactly, product, rational
 from ..arithmetic.lagrangian import exact_bound
 from ..arithmetic.rational import SLACK, RationalInstance, exceeds
+from ..arithmetic.subsets import count_sets, sets_in_blocks
 from ..proofs.walk import Tree
 from .files import FilePath, load_document, reading
-from .proof_check import GAP, check_tree, read_tree, write_vipr
+from .proof_check import check_tree, read_tree, write_vipr
 from .recheck import Recheck
 from .results import StatedSolution, result_from_fields
+from .statements import GAP, check_instance, check_stated, precision
 from .witness import Run, witness_from_fields
-from .witness_check import check_stated, keys_of
+from .witness_check import keys_of
 
 # Small instances are settled by trying every set: up to this many sets × k × clients, and pairs.
 _MOST_STEPS, _MOST_PAIRS = 2e8, 1e5
@@ -74,8 +76,7 @@ def check_file(path: FilePath, *, vipr: FilePath | None = None) -> Recheck:
         if stated.proof is not None:
             tree = read_tree(problem, stated.proof, bound)
     found, centers = Recheck(f"A result: {instance.describe()}"), None
-    if problem.geometry.is_rounded:
-        found.skip("this metric's distances are taken as floating point gives them")
+    check_instance(problem, found)
     if isinstance(stated, InfeasibleError):
         _check_infeasible(problem, stated, tree, found)
     elif isinstance(stated, UndecidedError):
@@ -115,14 +116,16 @@ def _check_solution(
     if feasible and _are_candidates(problem, stated.run) and exceeds(exactly(claimed), cost):
         found.fail(f"the lower bound {bound:.12g} is above the cost of a feasible solution")
         return
-    if stated.optimal and (not at_candidates or cost.low * (1 - GAP) > claimed):
+    # The nearest double may be far from a cost that is beyond the range of doubles.
+    is_below = float(cost) < math.inf and cost.low * (1 - GAP) > claimed + Fraction(math.ulp(0))
+    if stated.optimal and (not at_candidates or is_below):
         found.fail("it is called optimal, and the lower bound that it states is not its cost")
         return
     proved = _check_multipliers(problem, stated, found)
     if tree is not None and found.passed:
         check_tree(tree, cost.high if stated.optimal else None, found)
-    elif claimed > 0 and found.passed:
-        _check_bound(problem, stated, claimed, proved, found)
+    elif (claim := cost if stated.optimal else exactly(claimed)).high > 0 and found.passed:
+        _check_bound(problem, stated, claim, proved, found)
 
 
 def _are_candidates(problem: RationalInstance, run: Run) -> bool:
@@ -142,7 +145,7 @@ def _check_multipliers(problem: RationalInstance, stated: StatedSolution, found:
         found.fail("the multipliers must be a finite number per client, for a sum of costs")
         return Fraction(0)
     bound = exact_bound(problem, multipliers)
-    proves = f"the multipliers prove OPT ≥ {float(exactly(bound)):.12g}"
+    proves = f"the multipliers prove OPT ≥ {exactly(bound):.12g}"
     enough = not exceeds(exactly(rational(max(0.0, stated.root_bound or 0))), exactly(bound))
     found.require(enough, proves, f"{proves}, not the stated {stated.root_bound!r}")
     return bound
@@ -151,23 +154,33 @@ def _check_multipliers(problem: RationalInstance, stated: StatedSolution, found:
 def _check_bound(
     problem: RationalInstance,
     stated: StatedSolution,
-    claimed: Fraction,
+    claim: Interval,
     proved: Number,
     found: Recheck,
 ) -> None:
-    what = "the solution is optimal" if stated.optimal else f"OPT ≥ {float(claimed):.12g}"
-    if proved >= claimed * (1 - GAP):
-        found.confirm(f"{what}, by the multipliers")
-    elif math.ceil(proved) >= claimed and problem.costs_are_whole:
-        found.confirm(f"{what}, by the multipliers, since every cost is a whole number")
-    elif (optimum := _enumerate(problem)) is not None:
-        holds = optimum.high >= claimed * (1 - GAP)
-        found.require(holds, f"{what}, by trying every set", f"OPT is only {float(optimum):.12g}")
+    """That OPT is at least ``claim``, of which the multipliers have ``proved`` a part."""
+    what = "the solution is optimal" if stated.optimal else f"OPT ≥ {claim:.12g}"
+    if how := precision(problem, proved, claim.high):
+        found.confirm(_conclusion(what, "the multipliers", how))
+    elif _is_small(problem):
+        proved, best = _enumerate(problem, claim.low or claim.high)
+        least = exactly(math.inf) if best is None else problem.cost(problem.nearest(best))
+        if how := precision(problem, proved, claim.high):
+            found.confirm(_conclusion(what, "trying every set", how))
+        elif least.high <= product(claim.low, 1 - GAP):
+            found.fail(f"it is false that {what}: the cost of centres {best} is {least:.12g}")
+        else:
+            found.skip(f"that {what}: the costs cannot be compared precisely enough")
     elif stated.multipliers is not None and not (stated.optimal or stated.timed_out):
         found.fail(f"no search was made, and the multipliers do not prove that {what}")
     else:
-        gap = f" for the last {float(1 - proved / claimed):.3%}" * (proved > 0)
+        part = float(exactly(proved).over(claim))
+        gap = f" for the last {1 - part:.3%}" * (part > 0)
         found.skip(f"that {what} rests on the solver's search{gap}{_REMEDY}")
+
+
+def _conclusion(what: str, source: str, how: str) -> str:
+    return f"{what}, by {source}" + f": {how}" * (not how.startswith("exactly"))
 
 
 def _check_infeasible(
@@ -193,49 +206,60 @@ def _check_infeasible(
             return
         whole, most = sum(map(Fraction, packing.tolist())), _most_served(problem, packing)
         sums = (
-            f"the packing sums to {float(exactly(whole)):.10g}, and {k} candidates serve at most "
-            f"{float(exactly(k * most)):.10g} of it"
+            f"the packing sums to {exactly(whole):.10g}, and {k} candidates serve at most "
+            f"{exactly(k * most):.10g} of it"
         )
         found.require(whole > k * most, f"infeasible: {sums}", f"no proof: {sums}")
     if tree is not None:
         check_tree(tree, None, found)
     elif not proof.clients and packing is None:
-        if (optimum := _enumerate(problem)) is None:
+        if not _is_small(problem):
             found.skip(f"that the instance is infeasible rests on the solver's search{_REMEDY}")
+        elif (best := _enumerate(problem, Fraction(1))[1]) is None:
+            found.confirm("infeasible, by trying every set")
         else:
-            none = optimum.low == math.inf
-            found.require(none, "infeasible, by trying every set", "the instance is feasible")
+            found.fail(f"the instance is feasible: centres {best} serve every client")
 
 
 def _one_per_client(problem: RationalInstance, values: Floats) -> bool:
-    return values.shape == (problem.instance.n_clients,) and bool((abs(values) < 1e305).all())
+    return values.shape == (problem.instance.n_clients,) and bool(np.isfinite(values).all())
 
 
-def _most_served(problem: RationalInstance, shares: Floats) -> Fraction:
-    """The largest sum of ``shares`` over the clients that one candidate may serve."""
-    clients, loads = np.flatnonzero(shares).tolist(), dict[int, Fraction]()
+def _most_served(problem: RationalInstance, packing: Floats) -> Fraction:
+    """The largest sum of ``packing`` over the clients that one candidate may serve."""
+    clients, loads = np.flatnonzero(packing).tolist(), dict[int, Fraction]()
     for done, client in enumerate(clients):
         report(f"exact proof: client {done + 1:,} of {len(clients):,}")
-        share = Fraction(shares[client])
+        load = Fraction(packing[client])
         for site in problem.sites_serving(client, SLACK):
-            loads[site] = loads.get(site, 0) + share
+            loads[site] = loads.get(site, 0) + load
     return max(loads.values(), default=Fraction(0))
 
 
-def _enumerate(problem: RationalInstance) -> Interval | None:
-    """OPT, to within about 1e-13; ∞ if there is no solution; ``None`` if that is too much work."""
+def _is_small(problem: RationalInstance) -> bool:
     n, m = problem.instance.n_clients, problem.instance.n_candidates
-    k = min(problem.k, m)
-    if n * m > _MOST_PAIRS or math.comb(m, k) * k * n > _MOST_STEPS:
-        return None
+    return n * m <= _MOST_PAIRS and count_sets(m, problem.k) * min(problem.k, m) * n <= _MOST_STEPS
+
+
+def _enumerate(problem: RationalInstance, unit: Number) -> tuple[Number, list[int] | None]:
+    """A lower bound on OPT, and a set within the radii; ∞ and ``None`` if there is no such set.
+
+    The exact costs are divided by ``unit`` before they become doubles. So at any magnitude the
+    bound is tight if OPT is near ``unit``, and the set is cheaper than ``unit`` if OPT is.
+    """
+    n, m = problem.instance.n_clients, problem.instance.n_candidates
     table = np.full((m, n), np.inf)
     for site in range(m):
         for client, key in problem.served_by(site, SLACK):
-            table[site, client] = min(float(problem.pays(client, key)), 1e300)
-    sets, least, best = itertools.combinations(range(m), k), math.inf, None
-    while block := list(itertools.islice(sets, 1 + 10**6 // (k * n))):
-        paid = table[np.array(block)].min(axis=1)
+            low, high = problem.pays(client, key)
+            table[site, client] = max(float(min(low / unit, 2)), UNDERFLOW) if high else 0
+    least, best = math.inf, None
+    for sets in sets_in_blocks(m, problem.k, 1 + 10**6 // (min(problem.k, m) * n)):
+        paid = table[sets].min(axis=1)
         costs = paid.max(axis=1) if problem.instance.power == math.inf else paid.sum(axis=1)
         if costs.min() < least:
-            least, best = costs.min(), block[costs.argmin()]
-    return exactly(math.inf) if best is None else problem.cost(problem.nearest(best))
+            least, best = float(costs.min()), sets[costs.argmin()].tolist()
+    if best is None:
+        return math.inf, None
+    # Each term was rounded once, or raised to UNDERFLOW, and then added.
+    return (Fraction(least) * (1 - Fraction(n + 1, 2**53)) - n * Fraction(UNDERFLOW)) * unit, best

@@ -183,6 +183,8 @@ def result_from_fields(
         raise InputError(
             f'"outcome" must be "solution", "infeasible" or "undecided", not {outcome!r:.60}.'
         )
+    if "center_indices" in fields and "center_points" in fields:
+        raise InputError('it must have "center_indices" or "center_points", not both.')
 
     def number(name: str) -> float | None:
         return fields.number(name) if name in fields else None

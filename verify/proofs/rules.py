@@ -42,6 +42,12 @@ class Node:
         self.is_closed = self.is_closed or found == NO_SET
         return found
 
+    def rounded(self, multipliers: Floats) -> tuple[Floats, float]:
+        """The λ that `bound` works with, and the power of two that makes them whole."""
+        prices = np.minimum(multipliers, self.paid)
+        scale = _scale(self.k, prices, self.goal)
+        return np.floor(prices * scale) / scale, scale
+
     def cheapest(self) -> Floats:
         """What each client would pay with every free site open."""
         least = self.paid.copy()
@@ -104,20 +110,27 @@ def _follow_up(k: int, states: NDArray[np.int8], paid: Floats, pairs: Any) -> tu
 
 
 @kernel()
+def _scale(k: int, prices: Floats, goal: float) -> float:
+    """A power of two under which no sum of k + 2 gains leaves 62 bits; 0 if there is none."""
+    total = prices.sum() + abs(goal)
+    if not total < math.inf:
+        return 0.0
+    return math.ldexp(1.0, min(1023, 62 - math.frexp(total)[1] - math.frexp(k + 2.0)[1]))
+
+
+@kernel()
 def _bound(
     k: int, states: NDArray[np.int8], paid: Floats, pairs: Any, multipliers: Floats, goal: float
 ) -> int:
     """Rule 2: no set costs less than Σ λ less the largest gains, in whole numbers."""
     prices = np.minimum(multipliers, paid)
-    total = prices.sum() + abs(goal)
-    if not total < math.inf:
+    scale, highest = _scale(k, prices, goal), prices.max()
+    if scale == 0:
         return NOTHING
-    # A power of two, so scaling is exact. Under it no sum of k + 2 gains leaves 62 bits.
-    scale = math.ldexp(1.0, min(1023, 62 - math.frexp(total)[1] - math.frexp(k + 2.0)[1]))
     whole = (prices * scale).astype(np.int64)
     gains = np.zeros(len(states), np.int64)
     for pair in pairs:
-        cost = int(min(pair["cost"], total) * scale)  # rounded down, as int() does from above 0
+        cost = int(min(pair["cost"], highest) * scale)  # rounded down, as int() does from above 0
         gains[pair["site"]] += max(0, whole[pair["client"]] - cost)
 
     room = k - np.count_nonzero(states == OPEN)

@@ -50,14 +50,15 @@ class Tree:
         self._first_row = np.searchsorted(proof.owners[self._rows], range(proof.n_nodes + 1))
         # The clients of a column share its number equally, and those with none get 0.
         self._columns = np.append(proof.columns, width + np.arange(self.n_demands))
-        shares = np.bincount(self._columns + 1)[self._columns + 1] * question.unit
-        self._divisors = np.where(self._columns < 0, math.inf, shares)
+        sizes = np.bincount(self._columns + 1)[self._columns + 1]
+        self._divisors = np.where(self._columns < 0, math.inf, sizes)
+        self._unit = question.unit
 
+    @np.errstate(over="ignore")
     def root(self) -> Node:
         """Each group is one site, which offers a client the least that any member does."""
         proof, n, m = self.proof, len(self.proof.columns), len(self.proof.groups)
-        limits = np.append(proof.limits, 0.0)[proof.columns]
-        paid = np.divide(limits, self._divisors[:n], out=np.zeros(n), where=limits > 0)
+        paid = np.append(proof.limits, 0.0)[proof.columns] / self._unit / self._divisors[:n]
         members: dict[int, list[int]] = {}
         for site, group in enumerate(proof.groups.tolist()):
             members.setdefault(group, []).append(site)
@@ -79,11 +80,12 @@ class Tree:
         paid = np.append(paid, np.zeros(self.n_demands))
         return Node(k, self.question.goal, states, paid, np.concatenate(parts))
 
+    @np.errstate(all="ignore")
     def multipliers(self, node: int) -> Floats:
         """The node's rows of λ, for the clients and then the demands."""
         rows = self.proof.multipliers[self._rows[self._first_row[node] : self._first_row[node + 1]]]
-        shared: Floats = rows.take(self._columns, axis=1) / self._divisors
-        return shared
+        scaled = np.divide(rows.take(self._columns, axis=1), self._unit, dtype=np.float64)
+        return np.where(self._columns < 0, 0.0, scaled / self._divisors)
 
     def branch(self, node: int) -> tuple[int, Indices, int] | None:
         """Its first child, its sites, and the client that stands for its demand."""

@@ -128,10 +128,11 @@ def test_a_missing_branch_or_one_more_centre_fails_and_writes_no_vipr(tmp_path, 
 
 def test_the_tolerance_is_stated(tmp_path):
     line = Instance.from_points([0, 1, 2, 10, 11, 15.5], 2)
-    assert "up to a share of 1.6e-09" in checked(tmp_path, tight(), certified(tight())).lines[-1][1]
+    assert "relative gap of 1.6e-09" in checked(tmp_path, tight(), certified(tight())).lines[-1][1]
     assert "e-14" in checked(tmp_path, line, certified(line)).lines[-1][1]
     whole = Instance.from_distances(2 * line.distances(), 2)
-    assert "exactly" in checked(tmp_path, whole, certified(whole)).lines[-1][1]
+    for instance in whole, Instance.from_points(2 * line.points, 2):
+        assert "exactly" in checked(tmp_path, instance, certified(instance)).lines[-1][1]
 
 
 @pytest.mark.parametrize("far", [1 + 1e-9 - 3e-16, 1 + 1e-9 + 3e-16])

@@ -1,10 +1,12 @@
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from small_cases import awkward_instance, certified
 from vipr_reader import read_vipr
+from written_files import INFEASIBLE, checked, full_tree, root_with, solution
 
 import fairk
 from fairk.theory.problem.cost_table import cost_table
@@ -67,3 +69,29 @@ def test_a_file_that_is_too_large_is_refused_with_a_fair_estimate(tmp_path, bran
     with pytest.raises(fairk.InputError, match=r"would take about .* leaves"):
         export(tmp_path, *branched)
     assert [file.name for file in tmp_path.iterdir()] == ["result.json"]
+
+
+def test_a_step_that_divides_no_cost_leaves_the_costs_as_they_are(tmp_path):
+    path, stated = tmp_path / "proof.vipr", solution([0], 1.9, lower_bound=1)
+    proof = full_tree(1, 2, step=1.0)
+    assert checked(tmp_path, {"matrix": [[1.9, 2.5]]}, stated, proof, vipr=path).complete
+    (low, high), model = read_vipr(path)
+    assert 1 - 1e-12 < low <= 1 and high == 1.9 and (model["x_0_0"], model["x_0_1"]) == (1.9, 2.5)
+
+
+def test_whole_costs_give_the_optimum_exactly(tmp_path):
+    instance = fairk.Instance.from_points([0, 1, 2, 10, 11, 15], 2)
+    assert read_vipr(export(tmp_path, instance, certified(instance)))[0] == (7, 7)
+
+
+@pytest.mark.parametrize("size", [1e-30, 1e-300, 1e290])
+def test_multipliers_of_any_size_are_exported(tmp_path, size):
+    """Each site serves two of three clients, so only the multipliers close the root."""
+    table = np.where(np.eye(3), math.inf, 0)[:, [0, 1, 2, 2]]
+    path, proof = tmp_path / "proof.vipr", root_with([size] * 3, 4)
+    assert checked(tmp_path, {"matrix": table}, INFEASIBLE, proof, vipr=path).complete
+    assert read_vipr(path)[0] == "infeas"
+    stated, proof = solution([0], 1, lower_bound=1), replace(proof, step=1.0)
+    if size < 1:  # with whole costs, any bound above 0 proves 1
+        assert checked(tmp_path, {"matrix": table.clip(0, 1)}, stated, proof, vipr=path).complete
+        assert read_vipr(path)[0] == (1, 1)

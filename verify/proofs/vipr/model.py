@@ -4,7 +4,8 @@ min Σ c_ij x_ij   with   Σ_j x_ij = 1,   x_ij ≤ y_j,   Σ_j y_j ≤ k,   x a
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from fairk.theory.support.arrays import Mask
 
+from ..table import Question
 from ..walk import Tree
 from .replay import Leaf, Split
 
@@ -26,9 +28,12 @@ class Side(NamedTuple):
 
 
 class Model:
-    """The variables are y and then x, a pair at a time. Costs are ``scale`` times the table's."""
+    """The variables are y and then x, a pair at a time. Costs are ``scale`` times the table's.
 
-    def __init__(self, tree: Tree) -> None:
+    The scale is at least ``leaf_scale``, so that the multipliers of every leaf are whole too.
+    """
+
+    def __init__(self, tree: Tree, leaf_scale: float) -> None:
         question, self.groups = tree.question, tree.proof.groups
         self.n, self.m = len(tree.proof.columns), len(self.groups)
         self.k = min(question.problem.k, self.m)
@@ -37,8 +42,13 @@ class Model:
         self.clients, costs = map(np.concatenate, zip(*served, strict=True))
         self.sites = np.repeat(np.arange(self.m), [len(clients) for clients, _ in served])
         finest = max((Fraction(cost).denominator for cost in np.unique(costs)), default=1)
-        self.scale = max(finest, 2 ** max(0, 64 - math.frexp(question.goal)[1]))
+        self.scale = max(finest, math.ceil(leaf_scale), 2**64)
         self.costs = self._whole(costs)
+        #: What a cost of 1 stands for.
+        self.unit = Fraction(question.unit) / self.scale
+        #: Per pair, what counting in whole steps has cut from its cost, where that is more than
+        #: rounding. The objective has it back.
+        self.remainders = dict(self._remainders(question)) if question.counts_steps else {}
         #: What each leaf must reach: just above the goal.
         self.target = self._whole([question.goal])[0] + 1
         # The rows: lower bounds, upper bounds, assignments, links, and the number of centres.
@@ -104,6 +114,19 @@ class Model:
             (self.last_row, -price),
             *terms,
         ]
+
+    def objective(self, pair: int) -> Fraction:
+        cost: Fraction = self.costs[pair] * self.unit + self.remainders.get(pair, 0)
+        return cost
+
+    def _remainders(self, question: Question) -> Iterator[tuple[int, Fraction]]:
+        plain = replace(question, step=0.0)
+        columns = np.concatenate([c[c < math.inf] for c in map(plain.column, range(self.m))])
+        for pair, cost in enumerate(columns.tolist()):
+            counted = self.costs[pair] * self.unit
+            remainder = Fraction(cost) * Fraction(plain.unit) - counted
+            if remainder > counted * Fraction(question.error):
+                yield pair, remainder
 
     def _whole(self, values: Iterable[float]) -> Any:
         ratios = (float(value).as_integer_ratio() for value in values)

@@ -22,9 +22,13 @@ class Split(NamedTuple):
 
 
 class Leaf(NamedTuple):
-    """These multipliers close it: on the costs, or, if it ``is_absurd``, with no costs at all."""
+    """These multipliers close it: on the costs, or, if it ``is_absurd``, with no costs at all.
+
+    They are whole multiples of 1 / ``scale``.
+    """
 
     multipliers: Floats
+    scale: float = 1.0
     is_absurd: bool = False
 
 
@@ -40,7 +44,7 @@ def plain_tree(tree: Tree) -> Iterator[Split | Leaf]:
         if node.is_closed:
             continue
         if (branch := tree.branch(number)) is None:
-            yield Leaf(node.cheapest())
+            yield Leaf(*node.rounded(node.cheapest()))
             continue
         child, groups, client = branch
         # A child that contradicts what is decided is left out, and so is the branch.
@@ -52,15 +56,17 @@ def plain_tree(tree: Tree) -> Iterator[Split | Leaf]:
 
 
 def _bound(node: Node, multipliers: Floats) -> Iterator[Split | Leaf]:
-    was_free, prices = node.states == FREE, np.minimum(multipliers, node.paid)
-    node.bound(multipliers)
+    was_free = node.states == FREE
+    if node.bound(multipliers) == NOTHING:
+        return
+    leaf = Leaf(*node.rounded(multipliers))
     if node.is_closed:
-        yield Leaf(prices)
+        yield leaf
         return
     if len(shut := np.flatnonzero(was_free & (node.states == CLOSED))):
-        yield from (Split(shut, True), Leaf(prices))
+        yield from (Split(shut, True), leaf)
     for group in np.flatnonzero(was_free & (node.states == OPEN)):
-        yield from (Split(np.array([group]), False), Leaf(prices))
+        yield from (Split(np.array([group]), False), leaf)
     yield from _settle(node)
 
 
