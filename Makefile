@@ -8,15 +8,15 @@ run: $(VENV)/installed
 	$(BIN)/fairk compare
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 2
 
 # With the slow tests too.
 test-all: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n 2 --dist loadfile -m "not manual"
+	$(BIN)/pytest -q -n 2 -m "not manual"
 
 # The examples in the README and docs/, and the notebooks.
 manual: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n 2 -m manual tests/test_manual.py
+	$(BIN)/pytest -q -n 2 --dist load -m manual tests/test_manual.py
 
 # The site: open build/site/index.html.
 docs: $(VENV)/installed-docs

@@ -18,6 +18,11 @@ def data_path(name):
     return DATA / name
 
 
+def slow(*values):
+    """One case of a parametrised test, left to `make test-all`."""
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def suite_points(name):
     return np.loadtxt(data_path(f"suite/{name}.csv"), delimiter=",", skiprows=1)
 

@@ -8,7 +8,7 @@ import pytest
 
 import fairk
 from fairk import InfeasibleError, InputError, Instance
-from support import data_path, suite_points
+from support import data_path, slow, suite_points
 
 INF = np.inf
 EXACT = ["brute-force", "mip", "exact"]
@@ -110,7 +110,9 @@ def test_an_outsized_job_is_refused(method):
 
 
 @pytest.mark.parametrize("power", [1, 2])
-@pytest.mark.parametrize("name", ["adult", "bank", "covertype", "diabetes", "shuttle", "skin"])
+@pytest.mark.parametrize(
+    "name", ["adult", "diabetes", "skin", *map(slow, ["bank", "covertype", "shuttle"])]
+)
 def test_mip_gives_the_reference_optima(name, power):
     with data_path("suite/optima.csv").open() as file:
         optima = {(r["file"], int(r["power"])): r["best_cost"] for r in csv.DictReader(file)}

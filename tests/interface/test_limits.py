@@ -11,7 +11,10 @@ import zipfile
 import numpy as np
 import pytest
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="caps the address space"),
+]
 
 # The cap is 2 GB above what the libraries take, so any of these jobs would hit it.
 CAPPED = """

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import pytest
 
-from support import data_path
+from support import data_path, slow
 
 MAIN = [sys.executable, "-c", "from fairk.cli import main; main()"]
 
@@ -142,7 +142,7 @@ def test_solve_says_how_well_the_clients_are_served(cli, tmp_path):
 
 def interrupt(*arguments):
     """Send Ctrl-C once the search has reported progress. Returns the code, stdout and stderr."""
-    eager = "import fairk.cli._terminal as t; t._SECONDS_BETWEEN_LINES = 1; " + MAIN[-1]
+    eager = "import fairk.cli._terminal as t; t._SECONDS_BETWEEN_LINES = 0.5; " + MAIN[-1]
     process = subprocess.Popen(
         [*MAIN[:-1], eager, *map(str, arguments)],
         stdout=subprocess.PIPE,
@@ -164,7 +164,7 @@ def interrupt(*arguments):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
-@pytest.mark.parametrize(("method", "n", "k"), [("exact", 3000, 60), ("brute-force", 45, 10)])
+@pytest.mark.parametrize(("method", "n", "k"), [slow("exact", 3000, 60), ("brute-force", 45, 10)])
 def test_ctrl_c_gives_the_best_so_far(cli, tmp_path, method, n, k):
     path, saved, labels = tmp_path / "hard.npy", tmp_path / "best.json", tmp_path / "labels.csv"
     np.save(path, np.random.default_rng(0).normal(size=(n, 30)))
@@ -178,6 +178,7 @@ def test_ctrl_c_gives_the_best_so_far(cli, tmp_path, method, n, k):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["solve", "compare"])
 def test_ctrl_c_stops_the_solver(tmp_path, command):
     np.save(path := tmp_path / "hard.npy", np.random.default_rng(0).normal(size=(200, 30)))

@@ -67,7 +67,7 @@ def test_an_internal_error_in_a_worker_has_it_too(cli, points, tmp_path, monkeyp
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no EPIPE")
-def test_a_closed_pipe_is_no_error_and_no_broken_promise():
+def test_a_closed_pipe_is_no_error_and_no_violated_guarantee():
     reader, writer = os.pipe()
     os.close(reader)
     code, _, err = python(MAIN, "--help", stdout=writer)
@@ -108,6 +108,7 @@ def test_ctrl_c_as_windows_reports_it(tmp_path, monkeypatch):
     assert flags == [0x200] and (tmp_path / "runs").read_bytes() == b""
 
 
+@pytest.mark.slow
 def test_the_command_line_spells_what_cp1252_lacks():
     program = """
 import sys
@@ -141,6 +142,8 @@ def test_text_files_are_opened_with_an_encoding():
     folders = ("theory", "baselines", "verify", "interface")
     for file in (file for folder in folders for file in (ROOT / folder).rglob("*.py")):
         for node in ast.walk(ast.parse(file.read_bytes())):
-            call = ast.unparse(node) if isinstance(node, ast.Call) else ""
-            if call and re.search(r"\b(open|read_text|write_text)$", ast.unparse(node.func)):
+            function = node.func if isinstance(node, ast.Call) else None
+            name = getattr(function, "attr", None) or getattr(function, "id", None)
+            if name in ("open", "read_text", "write_text"):
+                call = ast.unparse(node)
                 assert re.search(r"encoding=|'(ascii|utf-8|[rwax+]+b)'|^os\.open", call), file

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
 
 import numpy as np
 import psutil
@@ -17,7 +18,10 @@ from fairk import InputError
 from fairk.experiments import executors
 from fairk.experiments.executors import open_executor
 
-pytest.importorskip("distributed")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not find_spec("distributed"), reason="needs the extra 'dask'"),
+]
 POINTS = np.random.default_rng(0).normal(size=(40, 2))
 # Dask serves its health pages on the dashboard's address even with no dashboard.
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

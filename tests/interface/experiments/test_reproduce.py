@@ -41,6 +41,7 @@ def folder(tmp_path):
     return tmp_path / "uci"
 
 
+@pytest.mark.slow
 def test_the_command_writes_every_table_and_figure(cli, folder, tmp_path, monkeypatch):
     monkeypatch.setattr(plan, "QUICK", TINY)
     monkeypatch.setenv("FAIRK_DATA", str(folder))
@@ -88,11 +89,11 @@ def verdicts(outcome):
     return {finding.claim: finding.verdict for finding in found}
 
 
-@pytest.mark.parametrize(("dear", "verdict"), [(["skin"], HOLDS), (["skin", "bank"], FAILS)])
-def test_a_verdict_follows_the_numbers(dear, verdict):
+@pytest.mark.parametrize(("costly", "verdict"), [(["skin"], HOLDS), (["skin", "bank"], FAILS)])
+def test_a_verdict_follows_the_numbers(costly, verdict):
     def outcome(run):
         if run["method"] == "LSPP":
-            return {"cost": 11.0 if run["dataset"] in dear else 9.0, "seconds": 0.001}
+            return {"cost": 11.0 if run["dataset"] in costly else 9.0, "seconds": 0.001}
         return {"fairness": 1.1}
 
     found = verdicts(outcome)

@@ -40,16 +40,18 @@ FORMS = {
 def test_every_method_refuses_or_is_unmoved(method, form, radii):
     if method == "humayun" and not importlib.util.find_spec("cvxpy"):
         pytest.skip("needs the extra 'sdp'")
-    build = FORMS[form]
+    build, options = FORMS[form], {"rounds": 30} if method == "multi-swap" else {}
     try:
-        cost = fairk.solve(build(1.0, radii=radii), method).cost
+        cost = fairk.solve(build(1.0, radii=radii), method, **options).cost
     except InputError:
         cost = None  # the method takes no such instance, at any scale
     for scale, remedy in (1e308, "Scale the data down"), (1e-320, "Scale the data up"):
         with pytest.raises(InputError, match=cost and remedy):
-            fairk.solve(build(scale, radii=radii), method)
+            fairk.solve(build(scale, radii=radii), method, **options)
     for scale in (2.0**1000, 2.0**-940) if cost else ():
-        assert fairk.solve(build(scale, radii=radii), method).cost / scale == pytest.approx(cost)
+        assert fairk.solve(
+            build(scale, radii=radii), method, **options
+        ).cost / scale == pytest.approx(cost)
 
 
 @pytest.mark.parametrize("form", FORMS)
