@@ -38,6 +38,9 @@ def imported_by(module):
 
 
 IMPORTS = {module: set(imported_by(module)) & set(FILES) for module in FILES}
+# The one exception, for the public method Witness.check: a saved witness names its claim, which
+# only the catalogue can look up, and the claims in it make witnesses.
+IMPORTS["fairk.verify.evidence.witness"].remove("fairk.verify.catalogue")
 
 
 def rank(module):

@@ -4,8 +4,6 @@ from typing import TYPE_CHECKING, Any
 
 from fairk.theory.support.lazy import public_member
 
-from .evidence import HOOKS
-
 if TYPE_CHECKING:
     from . import strategies as strategies
     from .catalogue import verify_claims as verify_claims
@@ -27,15 +25,6 @@ if TYPE_CHECKING:
     from .paper import CLAIMS as CLAIMS
     from .paper.theorem_1_1_swap_pairs import swap_pairs as swap_pairs
     from .small_instances.family import Family as Family
-
-
-def _check_witness(*arguments: Any) -> Any:
-    from .catalogue import check_witness
-
-    return check_witness(*arguments)
-
-
-HOOKS["check_witness"] = _check_witness
 
 
 def __getattr__(name: str) -> Any:

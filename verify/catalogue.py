@@ -6,9 +6,12 @@ from concurrent.futures import Executor
 
 from fairk.theory import InputError
 
+from .arithmetic.rational import RationalInstance
 from .claims.claim import Claim
 from .claims.running import Verdicts, give_verdicts
 from .evidence.recheck import Recheck
+from .evidence.statements import check_instance
+from .evidence.user_function import Function
 from .evidence.witness import Witness
 from .evidence.witness_check import check_answer, check_metric
 from .method_claims import method_claims
@@ -33,15 +36,17 @@ def find_claim(name: str) -> Claim:
     )
 
 
-def check_witness(witness: Witness, claim: Claim | None = None) -> Recheck:
-    """Recheck it against ``claim``, or the claim that it names, or else for what it says itself."""
+def check_witness(witness: Witness, source: Claim | Function | None = None) -> Recheck:
+    """Recheck it against its claim, its objective or inequality, or for what it says itself."""
+    claim, function = (source, None) if isinstance(source, Claim) else (None, source)
     if claim is None and (witness.claim or witness.kind == "claim"):
         claim = find_claim(witness.claim or "")
     name = f" against {claim.name}" if claim else ""
     found = Recheck(f"A witness{name}: {witness.instance.describe()}")
+    check_instance(RationalInstance(witness.instance), found, quietly=True)
     if claim is None:
         check_metric(witness.instance, found)
-        check_answer(witness, found)
+        check_answer(witness, found, function)
     else:
         claim.recheck(witness, found)
     return found
@@ -77,7 +82,7 @@ def verify_claims(
     Raises
     ------
     InputError
-        A name is unknown, or a claim's test cannot be rechecked in fractions.
+        A name is unknown, or a claim's test returns no inequality.
 
     Examples
     --------

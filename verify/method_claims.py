@@ -9,9 +9,8 @@ from fairk.theory import InputError, Instance, Solution
 
 from .claims.claim import Claim, GuaranteeClaim
 from .claims.example import Example
-from .guarantees.one_run import Declined
 from .guarantees.promises import Promise
-from .small_instances.family import Family
+from .small_instances.family import Family, Skipped
 
 #: Values to try for any method that has the option, beside its default.
 _OTHER_VALUES: dict[str, tuple[Any, ...]] = {
@@ -49,6 +48,7 @@ def method_claim(method: Method) -> Claim:
         test=partial(_promise, method),
         instances=_FAMILIES,
         examples=_EXAMPLES,
+        recorded="survived",
     )
 
 
@@ -82,7 +82,7 @@ def _promise(method: Method, example: Example) -> Promise | None:
         try:
             return method.run(instance, seed=seed, **options)
         except InputError:  # how a method of the table refuses what it cannot serve
-            raise Declined from None
+            raise Skipped("that the method refuses") from None
 
     return Promise(
         algorithm,

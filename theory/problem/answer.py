@@ -188,25 +188,3 @@ def _cannot_be_indices(instance: Any, vector: list[int], max_centers: float | No
         return True
     to_0, to_1 = (instance.evaluate([center]).distances for center in (0, 1))
     return 0 in vector and bool(np.where(vector, to_1 > to_0, to_0 > to_1).any())
-
-
-def centers_in(returned: Any) -> tuple[Any, Floats | None]:
-    """Its candidates, as a list if they can be one; or else ``None`` and its free points."""
-    if isinstance(returned, Solution):  # only its centres are believed
-        if returned.center_indices is None:
-            return None, np.array(returned.center_points, dtype=np.float64)
-        returned = returned.center_indices
-    return _as_list(returned), None
-
-
-def solution_of(instance: Instance, candidates: Any, points: Floats | None) -> Solution:
-    return instance.evaluate(candidates) if points is None else instance.evaluate_points(points)
-
-
-def parameters_of(function: Callable[..., Any]) -> dict[str, bool]:
-    """Each parameter's name, and whether it must be given."""
-    try:
-        parameters = inspect.signature(function).parameters.values()
-    except (TypeError, ValueError):  # some compiled functions have no signature
-        return {}
-    return {parameter.name: parameter.default is parameter.empty for parameter in parameters}

@@ -38,6 +38,10 @@ class _Never(Deadline):
 NEVER = _Never()
 
 
+def current_listener() -> Callable[[str], None] | None:
+    return _listener.get()
+
+
 def report(message: str) -> None:
     """Say in one line how far the work has come."""
     if (listener := _listener.get()) is not None:

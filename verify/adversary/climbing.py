@@ -6,7 +6,7 @@ on the budget. So a longer run repeats a shorter one and then goes on.
 
 import itertools
 import math
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import replace
 from random import Random
 from typing import NamedTuple, TypeVar
@@ -24,7 +24,7 @@ from ..small_instances.designs import (
 )
 from ..small_instances.drawing import draw_sketch
 from ..small_instances.family import Family, span
-from ..small_instances.moves import moves_for, symmetric_moves
+from ..small_instances.moves import change_scale, moves_for, symmetric_moves
 from ..small_instances.sketch import Sketch
 from .trial import Measurement
 
@@ -73,8 +73,14 @@ class Climb:
         fewest, most = span(self.family.clients)
         sources = self.family, replace(self.family, clients=(max(fewest, most * 2 // 3), most))
         for plan in itertools.chain([_FIRST_ROUND], itertools.repeat(_LATER_ROUND)):
-            sketches = [draw_sketch(sources[i % 2], self._rng.randint) for i in range(plan.draws)]
-            yield from self._round(plan, sketches)
+            yield from self._round(plan, (self.draw(sources[i % 2]) for i in range(plan.draws)))
+
+    def draw(self, family: Family) -> Sketch:
+        random = self._rng.random
+        sketch = draw_sketch(family, lambda least, most: least + int(random() * (most - least + 1)))
+        if family.vary_scale:
+            change_scale(family, sketch, self._rng)
+        return sketch
 
     def from_examples(self, sketches: Sequence[Sketch]) -> Walk[None]:
         self._has_patterns = True
@@ -99,7 +105,7 @@ class Climb:
             if best := max(spots + stable, key=lambda spot: spot.height, default=None):
                 yield from self._crown(best, _DESIGN_ROUND.champion_steps)
 
-    def _round(self, plan: _Round, sketches: Sequence[Sketch]) -> Walk[None]:
+    def _round(self, plan: _Round, sketches: Iterable[Sketch]) -> Walk[None]:
         starts = []
         for sketch in sketches:
             if seen := (yield sketch):

@@ -4,31 +4,34 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from operator import attrgetter
 from random import Random
 from typing import TYPE_CHECKING
 
 from fairk.theory import InputError, Instance
 from fairk.theory.support.checks import whole_number
-from fairk.theory.support.progress import Deadline, report
+from fairk.theory.support.progress import Deadline, current_listener, listening
 
 from ..small_instances.examples import sketch_from
 from ..small_instances.family import Family
-from ..small_instances.sketch import Case, Sketch
+from ..small_instances.sketch import Case
 from .climbing import Climb, Walk
-from .shrinking import off_zero, shrink
-from .trial import Findings, Measurement, Proof, Stop, Trial
+from .presenting import shrink_closest, shrink_witness
+from .trial import Findings, Measurement, Proof, Stop, Trial, Visit
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
-_SHRINK_STEPS = 1500
+#: The fraction of a time limit that is kept for shrinking.
+_KEPT_TIME = 0.08
+TIGHTEST_STEPS = 1200
 #: With their linear programs, the designs then take less time than the free climb.
 _DESIGN_SHARE = 0.4
 
 
 def search(
     instances: "Family | SearchStrategy[Instance]",
-    measure: Callable[[Case], Measurement | None],
+    measure: Callable[[Case], Measurement],
     confirm: Callable[[Case, Measurement], Proof | None],
     *,
     seed: int = 0,
@@ -41,14 +44,16 @@ def search(
     around: Family | None = None,
     larger: Family | None = None,
     with_designs: bool = True,
+    describe: Callable[[Case, Measurement], Proof | None] | None = None,
 ) -> Findings[Proof]:
     """Look for a case whose ratio exceeds 1, and shrink it.
 
-    ``measure`` returns ``None`` where the hypotheses are not met. ``confirm`` is called for each
-    ratio above 1 + EXCESS, rechecks it in rational arithmetic, and returns a witness or ``None``.
+    ``measure`` raises `Skipped` where the hypotheses are not met. ``confirm`` is called for each
+    violation, rechecks it in exact arithmetic, and returns a witness or ``None``. If there is none,
+    ``describe`` does the same for the closest case.
     ``vary_centers`` and ``vary_seed`` let the climb change those parts of a case too.
     While it has fewer than ``least_nontrivial`` tests, it goes some way past ``max_examples``.
-    The ``examples`` come first, and are climbed from within ``around``. ``larger`` is a family
+    All the ``examples`` come first, and are climbed from within ``around``. ``larger`` is a family
     that shares the search with ``instances``. Designs help on cost, and seldom on anything else.
     Without a time limit, the findings depend on ``seed`` and ``max_examples`` alone.
     """
@@ -57,40 +62,66 @@ def search(
         whole_number("max_examples", max_examples, least=1)
     elif time_limit is None or time_limit == math.inf:
         raise InputError("max_examples=None would never stop. Give a time_limit too.")
-    trial = Trial(
-        measure, confirm, max_examples or math.inf, Deadline(time_limit), least_nontrivial
-    )
+    end = Deadline(time_limit)
+    most = max(max_examples or math.inf, len(examples))
+    trial = Trial(measure, confirm, most, end, least_nontrivial, current_listener())
+    found = trial.findings
 
     def climb(family: Family, name: str) -> Climb:
         return Climb(family, Random(f"{name} {seed}" if name else seed), vary_centers, vary_seed)
 
-    with suppress(Stop):
-        starts = []
-        for example in examples:
-            centers = tuple(range(min(example.k, example.n_candidates)))
-            trial.count(Case(example, centers, 0))
-            if around is not None:
-                starts.append(sketch_from(example, around))
-            if trial.findings.witness is not None:
-                if around is not None:
-                    _shrink(starts[-1], around, trial)
-                raise Stop
-        if not isinstance(instances, Family):
-            from .own_strategy import search_strategy
+    with listening(None):  # the progress of each tiny run is of no interest
+        with suppress(Stop):
+            _try_examples(examples, trial)
+            trial.deadline = Deadline(end.remaining * (1 - _KEPT_TIME))
+            if not isinstance(instances, Family):
+                from .own_strategy import search_strategy
 
-            search_strategy(instances, trial, seed, vary_centers, vary_seed)
+                search_strategy(instances, trial, seed, vary_centers, vary_seed)
+                raise Stop
+            lanes = [_Lane(instances, climb(instances, "").from_fresh_starts(), 1)]
+            if with_designs:
+                designs = climb(instances, "designs").from_designs()
+                lanes.append(_Lane(instances, designs, _DESIGN_SHARE, 32))
+            starts = [sketch_from(example, around) for example in examples if around]
+            if around is not None and (starts := [each for each in starts if each.case(around)]):
+                lanes.append(_Lane(around, climb(around, "examples").from_examples(starts), 1))
+            if larger is not None:  # these start later, since a small witness is the better one
+                lanes.append(_Lane(larger, climb(larger, "large").from_fresh_starts(), 0.4, 128))
+                lanes.append(_Lane(larger, climb(larger, "large designs").from_designs(), 0.6, 128))
+            _climb(lanes, trial)
+        trial.deadline = end
+        if found.witness is None and found.closest and describe:
+            steps = min(TIGHTEST_STEPS, found.examples)
+            found.tightest = shrink_closest(
+                _sketched(found.closest, around), trial, describe, steps
+            )
+        if trial.violation is not None:
+            trial.violation = _sketched(trial.violation, around)
+            shrink_witness(trial)
+    return found
+
+
+def _try_examples(examples: Sequence[Instance], trial: Trial[Proof]) -> None:
+    found = trial.findings
+    found.skipped_examples = dict.fromkeys(range(len(examples)), "the time limit had passed")
+    for number, example in enumerate(examples):
+        before = found.skipped.copy()
+        trial.count(Case(example, tuple(range(min(example.k, example.n_candidates))), 0))
+        del found.skipped_examples[number]
+        for reason in found.skipped - before:
+            found.skipped_examples[number] = f"the search skips instances {reason}"
+        if found.witness is not None:
+            later = range(number + 1, len(examples))
+            found.skipped_examples |= dict.fromkeys(later, "the guarantee was refuted before")
             raise Stop
-        lanes = [_Lane(instances, climb(instances, "").from_fresh_starts(), 1)]
-        if with_designs:
-            designs = climb(instances, "designs").from_designs()
-            lanes.append(_Lane(instances, designs, _DESIGN_SHARE, 32))
-        if around is not None and (starts := [each for each in starts if each.case(around)]):
-            lanes.append(_Lane(around, climb(around, "examples").from_examples(starts), 1))
-        if larger is not None:  # these start later, since a small witness is the better one
-            lanes.append(_Lane(larger, climb(larger, "large").from_fresh_starts(), 0.4, 128))
-            lanes.append(_Lane(larger, climb(larger, "large designs").from_designs(), 0.6, 128))
-        _shrink(*_climb(lanes, trial), trial)
-    return trial.findings
+
+
+def _sketched(visit: Visit, family: Family | None) -> Visit:
+    """A given example gets a sketch, so that it can be shrunk."""
+    if visit.sketch is not None or family is None:
+        return visit
+    return visit._replace(sketch=sketch_from(visit.case.instance, family), family=family)
 
 
 @dataclass
@@ -104,39 +135,12 @@ class _Lane:
     seen: Measurement | None = None
 
 
-def _climb(lanes: list[_Lane], trial: Trial[Proof]) -> tuple[Sketch, Family]:
+def _climb(lanes: list[_Lane], trial: Trial[Proof]) -> None:
     """The lanes take turns, until one has a witness."""
-    while True:
-        lane = min(lanes, key=lambda lane: lane.due)
+    while trial.findings.witness is None:
+        lane = min(lanes, key=attrgetter("due"))
         lane.due += 1 / lane.share
         sketch = lane.walk.send(lane.seen)
-        lane.seen = trial.count(sketch.case(lane.family))
-        if trial.findings.witness is not None:
-            return sketch, lane.family
+        lane.seen = trial.count(sketch, lane.family)
         if lane.seen is not None:
             sketch.attend_to(*lane.seen.focus)
-
-
-def _shrink(sketch: Sketch, family: Family, trial: Trial[Proof]) -> None:
-    steps = 0
-
-    def still_breaks(sketch: Sketch) -> bool:
-        nonlocal steps
-        if (steps := steps + 1) > _SHRINK_STEPS:
-            raise Stop
-        report(f"search: shrinking a counterexample, step {steps}")
-        case = sketch.case(family)
-        return trial.confirmed(case, trial.measure(case))
-
-    def is_degenerate() -> bool:
-        seen = trial.violation
-        return seen is not None and seen.ratio == math.inf and not seen.fault
-
-    def shows_more(sketch: Sketch) -> bool:
-        case = sketch.case(family)
-        seen = trial.measure(case)
-        return seen is not None and seen.ratio < math.inf and trial.confirmed(case, seen)
-
-    sketch = shrink(sketch, still_breaks)
-    if is_degenerate() and (other := next(filter(shows_more, off_zero(sketch)), None)):
-        shrink(other, still_breaks)

@@ -1,20 +1,22 @@
 """The search over someone's own strategy, whose hypotheses only Hypothesis can keep."""
 
+import math
 import random
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import hypothesis
 import numpy as np
-from hypothesis import configuration
+from hypothesis import configuration, control
 from hypothesis.errors import Flaky, Unsatisfiable
 
 from fairk.theory import InputError
 
+from ..small_instances.family import Skipped
 from ..small_instances.sketch import Case
 from ..strategies import cases_of
 from .trial import Stop, Trial
@@ -58,6 +60,21 @@ def _scratch_folder() -> Iterator[None]:
             configuration.set_hypothesis_home_dir(getattr(home, "path", home))  # by its version
 
 
+def _outside_any_given(test: Callable[[], None]) -> None:
+    """Hypothesis refuses a test within a test, and takes no context to mean none is running."""
+    with control._current_build_context.with_value(None):
+        test()
+
+
+def _is_simpler_witness(case: Case, trial: Trial[Any]) -> bool:
+    """A ratio of ∞, as over an optimum of 0, does not take the place of a finite one."""
+    with suppress(Skipped):
+        visit, old = trial.visit(case), trial.violation
+        hides_more = old and old.measurement.ratio < visit.measurement.ratio == math.inf
+        return not hides_more and trial.confirmed(visit)
+    return False
+
+
 def search_strategy(
     strategy: Any, trial: Trial[Any], seed: int, vary_centers: bool, vary_seed: bool
 ) -> None:
@@ -95,7 +112,7 @@ def search_strategy(
             elif (steps := steps + 1) > _SHRINK_STEPS:
                 raise Stop
             else:
-                broken = trial.confirmed(case, trial.measure(case))
+                broken = _is_simpler_witness(case, trial)
         except Stop:
             raise _Leave from None
         finally:
@@ -106,7 +123,7 @@ def search_strategy(
     with _ONE_AT_A_TIME, _scratch_folder():
         coins = _Coins()
         try:
-            holds()
+            _outside_any_given(holds)
         except (_Broken, _Leave, Unsatisfiable):
             pass
         except Flaky:  # an algorithm with coins of its own; the witness records what it returned

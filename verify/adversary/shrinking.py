@@ -1,8 +1,10 @@
 """From a counterexample to one that a person can check on paper."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -34,14 +36,17 @@ def shrink(sketch: Sketch, still_breaks: Callable[[Sketch], bool]) -> Sketch:
             return sketch
 
 
-def off_zero(sketch: Sketch) -> Iterator[Sketch]:
-    """Nearly the same instance, but with a small optimum or radius in the place of 0."""
+def less_degenerate(sketch: Sketch) -> Iterator[Sketch]:
+    """Nearly the same instance, with a small length in the place of 0, or a large one for ∞."""
+    yield with_plain_radii(sketch)
     wide = sketch.copy()
     unit = 2 ** max(0, 10 - math.frexp(min(max(1, sketch.distances().max()), LONGEST))[1])
     wide.layout *= unit
     wide.radii *= unit
     for small in (unit / 16, GRID):
         others = [replace(wide.copy(), radii=np.maximum(wide.radii, small))]
+        for apart in _spread(wide, small):
+            others += [apart, replace(apart.copy(), radii=np.maximum(wide.radii, small))]
         for place in np.flatnonzero(sketch.is_client).tolist():  # a client beside it
             twin = wide.select([*range(sketch.size), place])
             twin.is_candidate[-1], twin.radii[-1] = not sketch.apart, np.inf
@@ -61,10 +66,33 @@ def off_zero(sketch: Sketch) -> Iterator[Sketch]:
             yield other
 
 
+def with_plain_radii(sketch: Sketch) -> Sketch:
+    """A copy whose given radii are positive and finite."""
+    other, distances = sketch.copy(), sketch.distances()
+    lengths = np.append(distances, other.radii)
+    lengths = lengths[(lengths > 0) & (lengths < np.inf)]
+    other.radii = other.radii.clip(lengths.min(initial=1), 2 * lengths.max(initial=1))
+    other.snap()
+    return other
+
+
+def _spread(sketch: Sketch, gap: float) -> Iterator[Sketch]:
+    """Copies in which no two places coincide."""
+    if not sketch.has_points:
+        yield replace(sketch.copy(), layout=np.maximum(sketch.layout, gap))
+        return
+    earlier_twins = np.tril(sketch.distances() == 0, -1).sum(axis=1)
+    for step in (gap, -gap):
+        other = sketch.copy()
+        other.layout[:, 0] += step * earlier_twins
+        yield other
+
+
 def _complexity(sketch: Sketch) -> tuple[float, ...]:
     lengths = np.abs(np.concatenate([sketch.layout.ravel(), sketch.radii]))
     numbers = np.concatenate([lengths[lengths < np.inf], sketch.weights])
     return (
+        sketch.exponent != 0,
         sketch.size,
         sketch.k,
         sketch.layout.shape[1],
@@ -74,11 +102,13 @@ def _complexity(sketch: Sketch) -> tuple[float, ...]:
         float((sketch.radii < np.inf).sum()),
         float((sketch.weights == 0).sum()),
         math.fsum(np.log1p(numbers)),
+        abs(sketch.exponent),
         sketch.seed,
     )
 
 
 def _smaller(sketch: Sketch) -> Iterator[Sketch]:
+    yield replace(sketch.copy(), exponent=0)
     fewer_centers = [sketch.k - 1] * (sketch.k > 1)
     for place in range(sketch.size if sketch.size > 1 else 0):
         for k in (sketch.k, *fewer_centers):
@@ -93,10 +123,19 @@ def _smaller(sketch: Sketch) -> Iterator[Sketch]:
         yield merged.without(place)
     for k in fewer_centers:
         yield replace(sketch.copy(), k=k)
+    # A size such as ⌈n/k⌉ may matter, so that places can only go together: a cluster, or any two.
+    orders = sketch.distances().argsort(axis=1, kind="stable").tolist()
+    groups = [order[:count] for count in range(sketch.size - 2, 1, -1) for order in orders]
+    pairs = itertools.combinations(range(sketch.size), 2) if 3 < sketch.size <= 10 else ()
+    for group in dict.fromkeys(map(frozenset, [*groups[:100], *pairs])):
+        other = reduce(Sketch.without, sorted(group, reverse=True), sketch)
+        yield from (replace(other.copy(), k=k) for k in (*fewer_centers, sketch.k))
 
 
 def _plainer(sketch: Sketch) -> Iterator[Sketch]:
     yield replace(sketch.copy(), seed=0)
+    for exponent in (int(sketch.exponent / 2), sketch.exponent - int(np.sign(sketch.exponent))):
+        yield replace(sketch.copy(), exponent=exponent)
     yield replace(sketch.copy(), weights=np.ones(sketch.size))
     yield replace(sketch.copy(), radii=np.full(sketch.size, np.inf))
     for place in range(sketch.size):

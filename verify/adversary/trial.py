@@ -1,26 +1,26 @@
-"""The books of a search: what was measured, and which violations were confirmed."""
+"""The record of a search: what was measured, and which violations were confirmed."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from fairk.theory import InputError
-from fairk.theory.support.progress import Deadline, listening, report
-from fairk.theory.support.tolerances import EXCESS
+from fairk.theory.problem.guarantee import violates
+from fairk.theory.support.progress import Deadline
 
-from ..small_instances.family import plain_geometry
-from ..small_instances.sketch import Case
+from ..small_instances.family import Family, Skipped, plain_geometry
+from ..small_instances.sketch import Case, Sketch
 
 _OVERTIME = 5000
-#: A rise by less than this share is no sign that the search has more to find.
+#: A rise by less than this fraction is no sign that the search has more to find.
 _GAIN = 1e-3
 
 Proof = TypeVar("Proof")
 
 
-@dataclass(frozen=True)
-class Measurement:
+class Measurement(NamedTuple):
     """How near one case comes to a bound.
 
     ratio
@@ -28,10 +28,12 @@ class Measurement:
     nontrivial
         Whether the case could have broken the bound; only these count as tested.
     met
-        Whether the case meets the hypotheses. One that does not can still guide the climb.
+        Whether the case meets the hypotheses. One that does not can still guide the search.
     guides
-        What to climb in place of ``ratio``; several are climbed in turn. Use them to
-        lead towards hypotheses that are rarely met.
+        What to maximise in place of ``ratio``; several take turns. Use them to lead towards
+        hypotheses that are rarely met.
+    closeness
+        What the tightest case maximises. It is 0 for a case that is not worth showing.
     focus
         The clients and the candidates that decide the ratio, if known.
     answer, fault
@@ -43,7 +45,9 @@ class Measurement:
     ratio: float
     nontrivial: bool = True
     met: bool = True
+    is_feasible: bool = True
     guides: Sequence[float] = ()
+    closeness: float = 0.0
     focus: tuple[Sequence[int], Sequence[int]] = ((), ())
     answer: Sequence[int] = ()
     fault: str = ""
@@ -54,17 +58,33 @@ class Measurement:
         return self.guides or (self.ratio,)
 
 
+class Visit(NamedTuple):
+    """A measured case. One that the search made has its sketch, and the family of that."""
+
+    case: Case
+    measurement: Measurement
+    sketch: Sketch | None = None
+    family: Family | None = None
+
+
 @dataclass
 class Findings(Generic[Proof]):
-    """What a search saw. The counts and ``worst`` leave out the shrinking."""
+    """What a search saw. The counts leave out the shrinking."""
 
     examples: int = 0
-    #: The cases that met the hypotheses, and the non-trivial ones among them.
+    #: The cases that met the hypotheses; and of these, the non-trivial and the infeasible ones.
     met: int = 0
     nontrivial: int = 0
+    infeasible: int = 0
+    #: How many cases were not tested, for each reason; and the reason for each given example.
+    skipped: Counter[str] = field(default_factory=Counter)
+    skipped_examples: dict[int, str] = field(default_factory=dict)
     #: The largest ratio of a non-trivial case, leaving out violations that were not confirmed.
     worst: float = 0.0
     worst_case: Case | None = None
+    #: The non-trivial case of most closeness, and what ``describe`` made of it after shrinking.
+    closest: Visit | None = None
+    tightest: Proof | None = None
     #: Violations in floating point that exact arithmetic did not bear out.
     unconfirmed: int = 0
     #: What ``confirm`` returned for the smallest violation.
@@ -73,7 +93,7 @@ class Findings(Generic[Proof]):
     #: Of the cases that met the hypotheses: their geometries, and the least and most of each size.
     geometries: set[str] = field(default_factory=set)
     sizes: dict[str, tuple[int, int]] = field(default_factory=dict)
-    #: The number of the example with which a height last rose.
+    #: The number of the example with which a ratio last rose.
     last_gain: int = 0
 
     @property
@@ -88,92 +108,101 @@ class Stop(Exception):
 
 
 class Trial(Generic[Proof]):
-    """Measures cases and keeps the books."""
+    """Measures cases, and keeps the findings. ``measure`` raises `Skipped` for a case of no use."""
 
     def __init__(
         self,
-        measure: Callable[[Case], Measurement | None],
+        measure: Callable[[Case], Measurement],
         confirm: Callable[[Case, Measurement], Proof | None],
-        max_examples: float,
-        deadline: Deadline,
-        least_nontrivial: int,
+        max_examples: float = math.inf,
+        deadline: Deadline | None = None,
+        least_nontrivial: int = 0,
+        report: Callable[[str], None] | None = None,
     ) -> None:
-        self._least_nontrivial = least_nontrivial
-        self._measure, self._confirm = measure, confirm
-        self.max_examples, self.deadline = max_examples, deadline
+        self._measure, self._confirm, self._least_nontrivial = measure, confirm, least_nontrivial
+        self.max_examples, self.deadline = max_examples, deadline or Deadline()
+        self.report = report
         self.findings: Findings[Proof] = Findings()
         self._records: dict[int, float] = {}
-        #: The measurement of the witness.
-        self.violation: Measurement | None = None
+        self._shapes: set[tuple[str, int, int, int]] = set()
+        #: The case of the witness.
+        self.violation: Visit | None = None
 
-    def measure(self, case: Case | None) -> Measurement | None:
+    def visit(self, source: Case | Sketch, family: Family | None = None) -> Visit:
+        """Measure a case, or a sketch within ``family``, without counting it."""
         if self.deadline.passed:
             self.findings.timed_out = True
             raise Stop
-        if case is None:
-            return None
-        with listening(None):  # the progress of each tiny run is of no interest
-            measurement = self._measure(case)
-        if measurement is not None and math.isnan(measurement.ratio):
+        sketch = source if isinstance(source, Sketch) else None
+        case = source if isinstance(source, Case) else source.build(family or Family())
+        measurement = self._measure(case)
+        if math.isnan(measurement.ratio):
             raise InputError("The measure gave the ratio NaN. Return None for such a case.")
-        return measurement
+        if measurement.met:
+            self._note_shape(case)
+        return Visit(case, measurement, sketch, family)
 
-    def count(self, case: Case | None) -> Measurement | None:
+    def count(self, source: Case | Sketch, family: Family | None = None) -> Measurement | None:
         """Measure one more example; ``None`` if it is of no use."""
         found = self.findings
         overtime = _OVERTIME if found.nontrivial < self._least_nontrivial else 0
         if found.examples >= self.max_examples + overtime:
             raise Stop
-        measurement = self.measure(case)
-        found.examples += 1
-        report(f"search: {found.examples:,} examples, {found.worst:.2%} of the bound")
-        if case is None or measurement is None:
+        try:
+            visit = self.visit(source, family)
+        except Skipped as reason:
+            found.examples += 1
+            found.skipped[str(reason)] += 1
             return None
+        found.examples, measurement = found.examples + 1, visit.measurement
+        if self.report:
+            self.report(f"search: {found.examples:,} examples, {found.worst:.2%} of the bound")
         if not measurement.met:
+            found.skipped["that do not meet the inequality's hypotheses"] += 1
             return measurement
-        if measurement.ratio > 1 + EXCESS and not self.confirmed(case, measurement):
+        if violates(measurement.ratio) and not self.confirmed(visit):
             found.unconfirmed += 1
             return None
         found.met += 1
-        self._note(case, measurement)
-        if measurement.nontrivial:
-            found.nontrivial += 1
-            if found.worst_case is None or measurement.ratio > found.worst:
-                found.worst, found.worst_case = measurement.ratio, case
-        return measurement
-
-    def _note(self, case: Case, measurement: Measurement) -> None:
-        found, instance = self.findings, case.instance
-        found.geometries.add(case.geometry or plain_geometry(instance))
-        sizes = {
-            "k": instance.k,
-            "clients": instance.n_clients,
-            "candidates": instance.n_candidates,
-        }
-        for name, size in sizes.items():
-            least, most = found.sizes.get(name, (size, size))
-            found.sizes[name] = min(least, size), max(most, size)
+        found.infeasible += not measurement.is_feasible
+        found.nontrivial += measurement.nontrivial
         for objective, height in enumerate(measurement.heights):
             record = self._records.get(objective)
             if record is None or height > record + _GAIN * abs(record):
                 self._records[objective], found.last_gain = height, found.examples
+        self.note_ratio(visit)
+        return measurement
 
-    def confirmed(self, case: Case | None, measurement: Measurement | None) -> bool:
+    def note_ratio(self, visit: Visit) -> None:
+        found, measurement = self.findings, visit.measurement
+        if not measurement.nontrivial:
+            return
+        if found.worst_case is None or measurement.ratio > found.worst:
+            found.worst, found.worst_case = measurement.ratio, visit.case
+        if measurement.closeness > (found.closest.measurement.closeness if found.closest else 0):
+            found.closest = visit
+
+    def confirmed(self, visit: Visit) -> bool:
         """Whether this is a violation in exact arithmetic. If so it becomes the witness.
 
-        It does not take the place of one that fails in another way, or that shows more: a ratio of
-        ∞, as over an optimum of 0, hides how the algorithm was misled.
+        It does not take the place of one that fails in another way.
         """
-        if case is None or measurement is None or not measurement.met:
+        measurement = visit.measurement
+        if not (measurement.met and violates(measurement.ratio)):
             return False
-        if measurement.ratio <= 1 + EXCESS:
+        if self.violation and self.violation.measurement.fault != measurement.fault:
             return False
-        if (old := self.violation) and (
-            old.fault != measurement.fault or old.ratio < measurement.ratio == math.inf
-        ):
-            return False
-        with listening(None):
-            witness = self._confirm(case, measurement)
-        if witness is not None:
-            self.findings.witness, self.violation = witness, measurement
+        if (witness := self._confirm(visit.case, measurement)) is not None:
+            self.findings.witness, self.violation = witness, visit
         return witness is not None
+
+    def _note_shape(self, case: Case) -> None:
+        found, instance = self.findings, case.instance
+        geometry = case.geometry or plain_geometry(instance)
+        shape = geometry, instance.k, instance.n_clients, instance.n_candidates
+        if shape not in self._shapes:
+            self._shapes.add(shape)
+            found.geometries.add(geometry)
+            for name, size in zip(("k", "clients", "candidates"), shape[1:], strict=True):
+                least, most = found.sizes.get(name, (size, size))
+                found.sizes[name] = min(least, size), max(most, size)

@@ -51,10 +51,14 @@ def is_exact(value: Any) -> bool:
     return isinstance(value, Exact | Rational) or value in (math.inf, -math.inf)
 
 
+def approximately(value: Any) -> Any:
+    """A surd as a fraction, to a relative 2⁻⁶². Any other number stays as it is."""
+    return _near(value.top) / _near(value.bottom) if isinstance(value, Surd) else value
+
+
 def rounded(value: Any) -> float:
     """The nearest double, without a note of it."""
-    if isinstance(value, Surd):
-        value = _near(value.top) / _near(value.bottom)
+    value = approximately(value)
     try:
         return value.numerator / value.denominator if isinstance(value, Fraction) else float(value)
     except OverflowError:
@@ -146,15 +150,14 @@ class Surd(Exact):
         return len(self.top)
 
     def __floor__(self) -> int:
-        nearest = round(_near(self.top) / _near(self.bottom))
+        nearest = round(approximately(self))
         return nearest - bool(self < nearest)
 
     def __ceil__(self) -> int:
         return -math.floor(-self)
 
     def __repr__(self) -> str:
-        top, bottom = _written(self.top), _written(self.bottom)
-        return top if self.bottom == _ONE else f"({top}) / ({bottom})"
+        return repr(rounded(self))
 
 
 class ExactArray(np.ndarray[Any, Any]):
@@ -281,13 +284,3 @@ def _near(roots: Roots) -> Fraction:
         if abs(scaled) >= size * 2**64:  # each whole root is off by less than 1
             return Fraction(scaled, 1 << bits)
         bits *= 2
-
-
-def _written(roots: Roots) -> str:
-    def term(radicand: int, c: Fraction) -> str:
-        for factor in range(2, 100):
-            while radicand % factor**2 == 0:
-                radicand, c = radicand // factor**2, c * factor
-        return str(c) if radicand == 1 else f"{c} * sqrt({radicand})".removeprefix("1 * ")
-
-    return " + ".join(term(*item) for item in sorted(roots.items())).replace("+ -", "- ")

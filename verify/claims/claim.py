@@ -3,32 +3,39 @@
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from fairk.theory import InputError, Instance
+from fairk.theory.problem.guarantee import violates
 from fairk.theory.support.checks import whole_number
 from fairk.theory.support.display import printable
+from fairk.theory.support.tolerances import EXCESS
 
-from ..adversary.engine import search
-from ..adversary.trial import Findings, Measurement
-from ..arithmetic.exact_numbers import is_exact
-from ..arithmetic.rational import EXCESS
+from ..adversary.engine import TIGHTEST_STEPS, search
+from ..adversary.presenting import shrink_closest
+from ..adversary.trial import Findings, Measurement, Trial
+from ..arithmetic.exact_numbers import NotExact, is_exact, rounded
 from ..evidence.inequality import Inequality as Inequality
+from ..evidence.inequality import Sides, guides_of, inequalities_in, worst_sides
 from ..evidence.recheck import Recheck
+from ..evidence.user_function import rounding_error
 from ..evidence.witness import Run, Witness
-from ..evidence.witness_check import check_answer, check_metric
+from ..evidence.witness_check import INEXACT, check_answer, check_metric, check_sides
+from ..guarantees.attempts import Attempt
 from ..guarantees.judging import PromiseTest
-from ..guarantees.one_run import Declined
+from ..guarantees.one_run import highest_ratio
 from ..guarantees.promises import Promise
-from ..small_instances.family import Family
-from ..small_instances.reference import find_reference
-from ..small_instances.sketch import Case
+from ..small_instances.family import Family, Skipped
+from ..small_instances.sketch import Case, Sketch
 from .example import Example
 
 VERDICTS = ("survived", "refuted", "vacuous")
+
+
+class Unrecorded(str):
+    """The verdict that is expected of a claim for which nobody has recorded one."""
 
 
 @printable
@@ -40,7 +47,7 @@ class Claim:
     ----------
     test
         From an `Example` to an `Inequality`, or several; ``None`` outside the hypotheses. It is
-        called on floats, and again on fractions before a violation is believed.
+        called on floats, and again on exact numbers before a violation is believed.
     instances, examples
         A `Family` or a Hypothesis strategy, and how many examples to try at depth 1; or a tuple
         of each.
@@ -72,7 +79,7 @@ class Claim:
     hypotheses: str = ""
     source: str = ""
     examples: int | tuple[int, ...] = 1000
-    recorded: str = "survived"
+    recorded: str = Unrecorded("survived")
     known: Sequence[tuple[Instance, Sequence[int]]] = ()
     conjecture: bool = False
 
@@ -99,6 +106,15 @@ class Claim:
         least = min(20, 1 + examples // 20)
         return self._search(instances, self._measure, self._confirm, examples, seed, least)
 
+    def tightest(self, start: Case | Sketch, part: int) -> Witness | None:
+        """The closest case of a search, shrunk."""
+        measure, confirm, describe = self._judge()
+        source, examples = self.parts[part]
+        trial, steps = Trial(measure, confirm), min(TIGHTEST_STEPS, 4 * examples)
+        visit = trial.visit(start, source if isinstance(start, Sketch) else None)
+        nearest = shrink_closest(visit, trial, describe, steps)
+        return trial.findings.witness or nearest
+
     def known_witness(self) -> Witness | None:
         for number, (instance, centers) in enumerate(self.known):
             case = Case(instance, tuple(centers), 0)
@@ -113,27 +129,31 @@ class Claim:
         if witness.kind != "claim":
             found.fail(f"{self.name} is an inequality, and this witness is of kind {witness.kind}")
             return
-        instance, centers = witness.instance, witness.center_indices or []
+        instance, centers = witness.instance, witness.case_indices or witness.center_indices or []
         found.lines += self._hypotheses(instance, centers).lines
         if not found.passed:
             return
-        case = Case(instance, tuple(centers), witness.seed or 0)
-        if not any(item.met for item in self._inequalities(Example(case, exact=True))):
+        case = Case(instance, tuple(centers), witness.case_seed or witness.seed or 0)
+        example, sides, why_inexact = self._exactly(case)
+        if sides is None:
             found.fail(f"this example is outside the claim's hypotheses. {self.hypotheses}")
-        elif (again := self._confirm(case)) is None:
+            return
+        again = self._witness(case, example, sides, why_inexact)
+        shown = witness.center_indices if witness.case_indices else again.center_indices
+        if witness.violates and not again.violates:
             found.fail("the claim is not violated on this example")
-        elif again.center_indices != sorted(centers):
+        elif sorted(example.centers) != sorted(centers):
             found.fail("the centres do not meet the claim's hypotheses")
+        elif shown != again.center_indices or witness.choices not in ((), again.choices):
+            found.fail("the claim's test uses other centres or constants than the stated ones")
         elif witness.optimal_indices not in (None, again.optimal_indices):
             found.fail(f"the optimum is {again.optimal_indices}, not {witness.optimal_indices}")
         else:
-            stated = [witness.observed, witness.allowed]
-            agree = None not in stated and np.allclose(
-                np.array(stated), np.array([again.observed, again.allowed]), float(EXCESS), atol=0
-            )
-            found.require(
-                agree, again.description, f"the sides are not as stated: {again.description}"
-            )
+            check_sides(witness, sides, why_inexact, found)
+
+    def _judge(self) -> tuple[Any, Any, Any]:
+        """How a search measures a case, confirms a violation, and describes a case without one."""
+        return self._measure, self._confirm, self._describe
 
     def _search(
         self, instances: Any, measure: Any, confirm: Any, examples: int, seed: int, least: int = 0
@@ -172,53 +192,62 @@ class Claim:
         return found
 
     def _inequalities(self, example: Example) -> list[Inequality]:
-        result = self.test(example)
-        items = result if isinstance(result, list | tuple) else [] if result is None else [result]
-        if not all(isinstance(item, Inequality) for item in items):
-            raise InputError(
-                f"The test of {self.name} returned {result!r:.80}. Return an Inequality, a list "
-                "of them, or None."
-            )
-        return list(items)
+        return inequalities_in(self.test(example), f"The test of {self.name}")
 
-    def _measure(self, case: Case) -> Measurement | None:
+    def _measure(self, case: Case) -> Measurement:
         if not (items := self._inequalities(Example(case))):
-            return None
-        ratio = max((item.tightest()[0] for item in items if item.met), default=0.0)
+            raise Skipped("for which the test returned None")
+        ratio = highest_ratio(items)
         return Measurement(
             ratio,
             nontrivial=ratio > 1 or any(item.met and item.nontrivial for item in items),
             met=any(item.met for item in items),
-            guides=[
-                float(g)
-                for item in items
-                if item.guide is not None
-                for g in np.atleast_1d(item.guide)
-            ],
+            guides=guides_of(items),
+            closeness=ratio,
         )
 
     def _confirm(self, case: Case, _: Measurement | None = None) -> Witness | None:
-        example = Example(case, exact=True)
-        for item in self._inequalities(example):
-            left, right = item.tightest()[1:] if item.met else (0, 0)
-            if not (is_exact(left) and is_exact(right)):
-                raise InputError(
-                    f"The test of {self.name} computes with floats, so it cannot be rechecked. Use "
-                    "the Example's tables, and example.number(0.5) for a constant."
-                )
-            if left > right + abs(right) * EXCESS:
-                return Witness(
-                    kind="claim",
-                    claim=self.name,
-                    description=f"{item.words} fails: {_shown(left)} > {_shown(right)}.",
-                    instance=case.instance,
-                    observed=float(left),
-                    allowed=float(right),
-                    center_indices=example.centers,
-                    optimal_indices=vars(example).get("optimum"),  # if the test asked for it
-                    seed=case.seed,
-                )
-        return None
+        witness = self._describe(case)
+        return witness if witness and witness.violates else None
+
+    def _describe(self, case: Case, _: Measurement | None = None) -> Witness | None:
+        example, sides, why_inexact = self._exactly(case)
+        return sides and self._witness(case, example, sides, why_inexact)
+
+    def _exactly(self, case: Case) -> tuple[Example, Sides | None, str]:
+        """The test on exact numbers, or else on floats, with the reason for that."""
+        try:
+            sides = worst_sides(self._inequalities(example := Example(case, exact=True)))
+        except NotExact as error:
+            return (example := Example(case)), worst_sides(self._inequalities(example)), str(error)
+        if sides is None or (is_exact(sides.left) and is_exact(sides.right)):
+            return example, sides, ""
+        remedy = "Use the Example's tables, and example.number(0.5) for a constant"
+        return example, sides, f"the test computes with floats. {remedy}"
+
+    def _witness(self, case: Case, example: Example, sides: Sides, why_inexact: str) -> Witness:
+        """It shows what the test used: the search's centres, or else the one set that it costed."""
+        used = vars(example)
+        optimum, centers = used.get("optimum"), used.get("centers")
+        costed = {tuple(sorted(map(int, each))) for each in example._evaluated}
+        if centers is None and len(costed := costed - {tuple(optimum or ())}) == 1:
+            centers = list(costed.pop())
+        return Witness(
+            kind="claim",
+            claim=self.name,
+            description=f"{sides}." + f" {INEXACT}: {why_inexact}." * bool(why_inexact),
+            instance=case.instance,
+            observed=rounded(sides.left),
+            allowed=rounded(sides.right),
+            exact_ratio=None if why_inexact else sides.exact_ratio,
+            violates=sides.fails(rounding_error(case.instance) if why_inexact else 0),
+            center_indices=centers,
+            case_indices=None if "centers" in used else list(case.centers),
+            optimal_indices=optimum,
+            seed=case.seed if "random" in used else None,
+            choices=tuple(example._choices),
+            _source=self,
+        )
 
 
 @printable
@@ -228,16 +257,22 @@ class GuaranteeClaim(Claim):
 
     def search(self, instances: Any, examples: int, seed: int) -> Findings[Witness]:
         test = PromiseTest(self._promise_on, seed=seed)
+        measure, confirm, _ = self._judge(test)
+        return test.settle(self._search(instances, measure, confirm, examples, seed), confirm)
 
-        def confirm(case: Case, measurement: Measurement) -> Witness | None:
-            return self._named(test.confirm(case, measurement), case)
-
-        found = self._search(instances, test.measure, confirm, examples, seed)
-        return test.settle(found, confirm)
+    def _judge(self, test: PromiseTest | None = None) -> tuple[Any, Any, Any]:
+        test = test or PromiseTest(self._promise_on)
+        return (
+            test.measure,
+            lambda case, measurement: self._named(test.confirm(case, measurement), case),
+            lambda case, measurement: self._named(test.describe(case, measurement), case),
+        )
 
     def recheck(self, witness: Witness, found: Recheck) -> None:
-        if witness.kind == "claim":
-            found.fail(f"{self.name} is about an algorithm, and this witness records no run")
+        if witness.kind in ("claim", "inequality") or witness.objective or not witness.feasible:
+            found.fail(
+                f"{self.name} is about cost and fairness, and this witness records no such run"
+            )
             return
         found.lines += self._hypotheses(witness.instance, witness.case_indices).lines
         if not found.passed:
@@ -245,35 +280,36 @@ class GuaranteeClaim(Claim):
         can_run = witness.case_indices is not None and witness.case_seed is not None
         check_answer(witness, found, was_run_again=can_run)
         if not can_run:
-            found.skip(f"that the algorithm of {self.name} gave this answer, under this promise")
+            found.skip(f"that the algorithm of {self.name} gave this answer, under this guarantee")
         elif found.passed:
             case = Case(witness.instance, tuple(witness.case_indices or ()), witness.case_seed or 0)
             self._run_again(case, witness, found)
 
     def _run_again(self, case: Case, witness: Witness, found: Recheck) -> None:
-        promise = self._promise_on(case)
-        reference = find_reference(case.instance, case.instance.distances())
-        if promise is None or reference is None:
-            found.fail("the claim promises nothing on this instance")
-            return
+        try:
+            if (promise := self._promise_on(case)) is None:
+                raise Skipped
+            self._compare(Attempt.on(case, promise), witness, found)
+        except Skipped:
+            found.fail("the claim guarantees nothing on this instance")
+
+    def _compare(self, attempt: Attempt, witness: Witness, found: Recheck) -> None:
+        case, promise = attempt.case, attempt.promise
         factors = {"fairness": promise.fairness, "cost": None, "expected-cost": None}
         factors["expected-cost" if promise.in_expectation else "cost"] = promise.cost
         if witness.max_centers != promise.max_centers:
-            found.fail(f"{promise.label} promises another number of centres")
+            found.fail(f"{promise.label} guarantees another number of centres")
         elif factors.get(witness.kind, witness.allowed) != witness.allowed:
-            found.fail(f"{promise.label} does not promise a {witness.kind} of {witness.allowed:g}")
+            found.fail(
+                f"{promise.label} does not guarantee a {witness.kind} of {witness.allowed:g}"
+            )
         elif witness.kind == "expected-cost":  # recorded runs may be picked, so draw new ones
-            if (again := self._confirm(case)) and again.kind == witness.kind:
+            if witness.violates and (again := self._confirm(case)) and again.kind == witness.kind:
                 found.confirm(f"run again: {again.description}")
             else:
                 found.skip(f"that {promise.label} gave these runs: new ones reject nothing")
         else:
-            seed = case.seed if witness.seed is None else witness.seed
-            try:
-                answer = promise.runner(case.instance, reference)(seed)
-            except Declined:
-                found.fail(f"{promise.label} does not accept this instance")
-                return
+            answer = attempt.run(case.seed if witness.seed is None else witness.seed)
             fault = None if witness.kind in factors else witness.kind
             found.require(
                 (answer.fault and answer.fault[0]) == fault and _same_run(answer.run, witness),
@@ -286,13 +322,20 @@ class GuaranteeClaim(Claim):
         return promise
 
     def _confirm(self, case: Case, _: Measurement | None = None) -> Witness | None:
-        test = PromiseTest(self._promise_on)
-        measurement = test.measure(case)
-        return self._named(test.confirm(case, measurement) if measurement else None, case)
+        measure, confirm, _ = self._judge()
+        try:
+            measurement = measure(case)
+        except Skipped:
+            return None
+        return confirm(case, measurement) if violates(measurement.ratio) else None  # type: ignore[no-any-return]
 
     def _named(self, witness: Witness | None, case: Case) -> Witness | None:
         return witness and replace(
-            witness, claim=self.name, case_indices=list(case.centers), case_seed=case.seed
+            witness,
+            claim=self.name,
+            case_indices=list(case.centers),
+            case_seed=case.seed,
+            _source=self,
         )
 
 
@@ -300,9 +343,5 @@ def _same_run(run: Run, witness: Witness) -> bool:
     if run.center_points is None or witness.center_points is None:
         return run.center_indices == witness.center_indices
     same_shape = run.center_points.shape == witness.center_points.shape
-    close = same_shape and np.allclose(run.center_points, witness.center_points, float(EXCESS), 0)
+    close = same_shape and np.allclose(run.center_points, witness.center_points, EXCESS, 0)
     return close and witness.center_indices is None
-
-
-def _shown(value: Fraction | float) -> str:
-    return f"{float(value):.10g}"

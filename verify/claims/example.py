@@ -126,8 +126,7 @@ class Example:
         if self.exact:
             best = min(self.feasible_sets(), key=self._cost, default=None)
             return None if best is None else list(best)
-        reference = find_reference(self.instance, self.distances)
-        return None if reference is None else reference.centers
+        return find_reference(self.instance, self.distances).centers
 
     def feasible_sets(self) -> list[tuple[int, ...]]:
         n, m = self.distances.shape

@@ -2,10 +2,11 @@
 
 import math
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 from fairk.theory import InputError
 from fairk.theory.support.checks import real_number, whole_number
@@ -14,7 +15,8 @@ from fairk.theory.support.progress import listening, report
 
 from ..adversary.trial import Findings
 from ..evidence.witness import Witness
-from .claim import Claim
+from ..small_instances.sketch import Case, Sketch
+from .claim import Claim, Unrecorded
 
 #: A deep run is cut into independent searches of at most this depth, so that it can be shared out.
 _DEPTH_PER_SEARCH = 4
@@ -34,6 +36,9 @@ class Verdict:
         The cases tried, those that met the hypotheses, and those of them that could have failed.
     worst
         How near the bound the worst of these came: left side / right side.
+    tightest
+        That case, shrunk, as a `Witness` with its ``exact_ratio``; or the witness, if there is one.
+        It is worked out when it is first read.
     witness_is_known
         The search found nothing, and the witness is one of the claim's ``known`` ones.
     conjecture
@@ -60,6 +65,15 @@ class Verdict:
     witness: Witness | None = field(compare=False)
     conjecture: bool = False
     unconfirmed: int = 0
+    _find_tightest: Callable[[], Witness | None] | None = field(default=None, compare=False)
+
+    @cached_property
+    def tightest(self) -> Witness | None:
+        with listening(None):
+            return self.witness or (self._find_tightest() if self._find_tightest else None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"tightest": self.tightest} | vars(self) | {"_find_tightest": None}
 
     @property
     def refuted(self) -> bool:
@@ -72,7 +86,8 @@ class Verdict:
     def _row(self) -> tuple[str, ...]:
         notes = ["conjecture"] * self.conjecture + ["known witness"] * self.witness_is_known
         notes += [f"{self.unconfirmed:,} violations not confirmed"] * (self.unconfirmed > 0)
-        notes += [f"DIFFERS: recorded as {self.recorded}"] * (not self.as_recorded)
+        differs = not (self.as_recorded or isinstance(self.recorded, Unrecorded))
+        notes += [f"DIFFERS: recorded as {self.recorded}"] * differs
         counts = (f"{count:,}" for count in (self.examples, self.met, self.nontrivial))
         worst = f"{self.worst:.4g}" if self.verdict == "survived" else ""
         return self.name, self.verdict, *counts, worst, "; ".join(notes)
@@ -96,6 +111,15 @@ class Verdicts(list[Verdict]):
         return table_as_html(_HEADER, [verdict._row() for verdict in self])
 
 
+class _Result(NamedTuple):
+    """The findings, and the closest case in a form that any executor can send back."""
+
+    found: Findings[Witness]
+    part: int
+    closeness: float = 0.0
+    closest: Case | Sketch | None = None
+
+
 @dataclass(frozen=True)
 class _Search:
     claim: Claim
@@ -103,10 +127,14 @@ class _Search:
     examples: int
     seed: int
 
-    def __call__(self) -> Findings[Witness]:
+    def __call__(self) -> _Result:
         with listening(None):
             found = self.claim.search(self.claim.parts[self.part][0], self.examples, self.seed)
-        return replace(found, worst_case=None)
+        result = _Result(replace(found, worst_case=None, closest=None), self.part)
+        if (visit := found.closest) is None:
+            return result
+        closest = visit.sketch or visit.case
+        return result._replace(closeness=visit.measurement.closeness, closest=closest)
 
     def __reduce__(self) -> tuple[Any, ...]:
         import cloudpickle  # unlike pickle, it carries the lambdas of a script or a notebook
@@ -120,7 +148,7 @@ def _unpickled(data: bytes) -> _Search:
     return _Search(**cloudpickle.loads(data))
 
 
-def _run(search: _Search) -> Findings[Witness]:
+def _run(search: _Search) -> _Result:
     return search()
 
 
@@ -132,7 +160,7 @@ def give_verdicts(
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r:.80}.")
     plans = [list(_searches(claim, depth, seed)) for claim in chosen]
-    futures: list[list[Future[Findings[Witness]]]] = []
+    futures: list[list[Future[_Result]]] = []
     verdicts = Verdicts()
     try:
         for plan in plans if executor is not None else ():
@@ -159,10 +187,12 @@ def _searches(claim: Claim, depth: float, seed: int) -> Iterator[_Search]:
             yield _Search(claim, part, math.ceil(examples * depth / count), own_seed)
 
 
-def _verdict(claim: Claim, results: Iterator[Findings[Witness]], progress: str) -> Verdict:
+def _verdict(claim: Claim, results: Iterator[_Result], progress: str) -> Verdict:
     total: Findings[Witness] = Findings()
     report(f"{progress}: {claim.name}")
-    for found in results:
+    best = _Result(total, 0)
+    for result in results:
+        found, best = result.found, max(best, result, key=lambda each: each.closeness)
         total.examples += found.examples
         total.met += found.met
         total.unconfirmed += found.unconfirmed
@@ -182,7 +212,8 @@ def _verdict(claim: Claim, results: Iterator[Findings[Witness]], progress: str) 
         nontrivial=total.nontrivial,
         worst=float(total.worst),
         witness_is_known=total.witness is not searched,
-        witness=total.witness,
+        witness=total.witness and replace(total.witness, _source=claim),
         conjecture=claim.conjecture,
         unconfirmed=total.unconfirmed,
+        _find_tightest=best.closest and partial(claim.tightest, best.closest, best.part),
     )

@@ -15,8 +15,8 @@ import numpy as np
 from fairk.theory.support.errors import InputError
 
 FilePath = str | os.PathLike[str]
-#: It is written only where a file needs it, so that older releases read the rest.
-NEWEST_VERSION = 2
+#: A file gets the oldest version that can hold it, so that older releases read most files.
+NEWEST_VERSIONS = {"fairk-result": 2, "fairk-witness": 3}
 
 
 def write_atomically(path: FilePath, contents: str | bytes | Iterator[str]) -> None:
@@ -81,7 +81,7 @@ def load_document(path: FilePath, *kinds: str) -> tuple[str, "Fields"]:
     if name not in [f"fairk-{kind}" for kind in kinds]:
         found = 'has no "format" field' if name is None else f"has the format {name!r:.60}"
         raise InputError(f"{path} {found}. {wanted}")
-    version, newest = members.get("format_version"), NEWEST_VERSION
+    version, newest = members.get("format_version"), NEWEST_VERSIONS.get(str(name), 1)
     if type(version) not in (int, float) or version not in range(1, newest + 1):
         newer = type(version) in (int, float) and version > newest
         raise InputError(
@@ -135,6 +135,9 @@ class Fields:
         items = self._take(name, "a list", list)
         return [item if type(item) is int else Fields({name: item}).whole(name) for item in items]
 
+    def texts(self, name: str) -> list[str]:
+        return [Fields({name: item}).text(name) for item in self._take(name, "a list", list)]
+
     def index_lists(self, name: str) -> list[list[int]]:
         return [Fields({name: item}).indices(name) for item in self._take(name, "a list", list)]
 
@@ -145,7 +148,10 @@ class Fields:
         try:
             cells = np.array(self._take(name, "numbers", list, int, float, str), dtype=object)
             if all(type(cell) in (int, float) or cell in ("inf", "-inf") for cell in cells.flat):
-                return cells.astype(np.float64)
+                numbers = cells.astype(np.float64)
+                if any(type(cell) is float for cell in cells[np.isinf(numbers)].flat):
+                    raise InputError(f'"{name}" holds a number that is too large for a double.')
+                return numbers
         except (OverflowError, RuntimeError):  # too large for a double, or nested too deeply
             pass
         raise InputError(f'"{name}" must hold only numbers, in rows of equal length.')

@@ -1,12 +1,18 @@
 """An inequality on one instance, as a claim or a guarantee states it."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from fairk.theory import InputError
 from fairk.theory.support.display import printable
+
+from ..arithmetic.exact_numbers import exact, rounded
+from ..arithmetic.rational import EXCESS
 
 
 @printable
@@ -40,7 +46,11 @@ class Inequality:
 
     def tightest(self) -> tuple[float, Any, Any]:
         """The largest left / right, with its two sides."""
-        left, right = (side.ravel() for side in np.broadcast_arrays(self.left, self.right))
+        left, right = self.left, self.right
+        is_plain = isinstance(left, float | int) and isinstance(right, float | int)
+        if is_plain and left < math.inf and 0 < right < math.inf:  # the usual case, for speed
+            return float(left / right), left, right
+        left, right = (side.ravel() for side in np.broadcast_arrays(left, right))
         a, b = left.astype(np.float64), right.astype(np.float64)
         if np.isnan(a).any() or np.isnan(b).any():
             raise InputError(f"A side of '{self.words}' is NaN. Return None for such an example.")
@@ -51,3 +61,78 @@ class Inequality:
             return 0.0, 0, 0
         index = int(ratios.argmax())
         return float(ratios[index]), left[index], right[index]
+
+
+def inequalities_in(result: Any, source: str) -> list[Inequality]:
+    items = result if isinstance(result, list | tuple) else [] if result is None else [result]
+    if not all(isinstance(item, Inequality) for item in items):
+        raise InputError(
+            f"{source} returned {result!r:.80}. Return an Inequality, a list of them, or None."
+        )
+    return list(items)
+
+
+def guides_of(items: Sequence[Inequality]) -> list[float]:
+    guides = (item.guide for item in items if item.guide is not None)
+    return [float(value) for guide in guides for value in np.atleast_1d(guide)]
+
+
+def mean_of(results: Sequence[Sequence[Inequality]], chances: Sequence[Any]) -> list[Inequality]:
+    """E[left] ≤ E[right], from the inequalities of every answer with its probability."""
+    shapes = {tuple(np.broadcast(x.left, x.right).shape for x in items) for items in results}
+    if len(shapes) > 1:
+        raise InputError(
+            "With in_expectation, inequality must return equally many inequalities, of the same "
+            "shapes, for all answers on one instance. Otherwise its sides have no mean."
+        )
+
+    def mean(sides: list[Any]) -> Any:
+        terms = zip(chances, sides, strict=True)
+        return sum(p * (np.asarray(side) if np.ndim(side) else side) for p, side in terms)
+
+    return [
+        replace(
+            alike[0],
+            left=mean([item.left for item in alike]),
+            right=mean([item.right for item in alike]),
+            nontrivial=any(item.nontrivial for item in alike),
+            met=all(item.met for item in alike),
+        )
+        for alike in zip(*results, strict=True)
+    ]
+
+
+@dataclass(frozen=True)
+class Sides:
+    """The two sides of one entry of an inequality, as they were computed."""
+
+    left: Any
+    right: Any
+    words: str
+
+    def fails(self, rounding_error: float = 0) -> bool:
+        left, right = exact(self.left), exact(self.right)
+        margin = abs(right) * EXCESS + exact(rounding_error) if abs(right) < math.inf else 0
+        return bool(left > right + margin)
+
+    @property
+    def exact_ratio(self) -> Fraction | None:
+        ratio = exact(self.left) / exact(self.right)
+        return Fraction(ratio) if isinstance(ratio, Fraction) else None
+
+    def are(self, left: float | None, right: float | None) -> bool:
+        pairs = (left, self.left), (right, self.right)
+        return all(a is not None and math.isclose(a, rounded(b), rel_tol=EXCESS) for a, b in pairs)
+
+    def __str__(self) -> str:
+        left, right = (f"{rounded(side):.10g}" for side in (self.left, self.right))
+        outcome = f"fails: {left} > {right}" if self.fails() else f"holds: {left} ≤ {right}"
+        return f"{self.words} {outcome}"
+
+
+def worst_sides(items: Sequence[Inequality]) -> Sides | None:
+    """Those that fail, or else come nearest to it; ``None`` if no hypotheses are met."""
+    found = [(item.tightest(), item.words) for item in items if item.met]
+    ranked = [(ratio, Sides(left, right, words)) for (ratio, left, right), words in found]
+    failing = [sides for _, sides in ranked if sides.fails()]
+    return next(iter(failing), None) or max(ranked, key=lambda x: x[0], default=(0, None))[1]

@@ -11,12 +11,22 @@ from fairk.theory import InputError, Instance
 from fairk.theory.support.arrays import Floats
 from fairk.theory.support.display import facts_as_html, printable
 
-from . import HOOKS
 from .files import Fields, FilePath, document, load_document, reading, save_document, spelled
 from .instance_fields import instance_as_python, instance_from_fields, instance_to_fields
 from .recheck import Recheck
 
-KINDS = ("cost", "fairness", "centers", "invalid", "exception", "expected-cost", "claim")
+KINDS = (
+    "cost",
+    "fairness",
+    "centers",
+    "invalid",
+    "exception",
+    "expected-cost",
+    "inequality",
+    "claim",
+)
+#: The fields that came with format version 3, and the values with which a file leaves them out.
+_VERSION_3 = {"objective": None, "feasible": True, "violates": True, "choices": ()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,21 +47,30 @@ class Witness:
     ----------
     kind
         What broke: the factor on "cost", "fairness" or "expected-cost"; the number of "centers";
-        an "invalid" answer; an "exception"; or the inequality of a "claim".
+        an "invalid" answer; an "exception"; an "inequality"; or that of a "claim".
     observed, allowed
-        The value reached and its bound: factors, numbers of centres, or a claim's two sides.
+        The value reached and its bound: factors, numbers of centres, or an inequality's two sides.
+    exact_ratio
+        The factor, or left / right, as a Fraction. ``None`` if it is irrational, infinite or not
+        known exactly.
+    violates
+        False for a report's ``tightest`` case, which comes near the bound and does not pass it.
     center_indices, center_points
-        What the algorithm returned; for a claim, the centres that it was tried on.
+        What the algorithm returned; for a claim, the centres that its test used.
     optimal_indices
         A best set within the radii. It shows that the instance is feasible, and bounds OPT.
     runs, error_rate
         For "expected-cost": the runs of the statistical test, and the level at which it rejected.
         Of an exact mean: every answer with its ``chance``, a Fraction, and no error rate.
+    objective, feasible
+        The name of the function that replaced the cost; whether the guarantee needs feasibility.
+    choices
+        What a claim's test got from ``example.choose``, in order.
     claim, seed
         The claim's name, if any, and the number that chose its options or the algorithm's coins.
     case_indices, case_seed
-        For a claim about an algorithm: the centres and the number from which the claim chose the
-        start and the options. With them, `check` runs the algorithm again.
+        For a claim: the centres and the number that the search gave it, where the fields above
+        hold others. With them, `check` runs the claim again.
     max_centers
         How many centres the promise allows, if that is not k.
     traceback
@@ -81,6 +100,16 @@ class Witness:
     case_seed: int | None = None
     max_centers: float | None = None
     traceback: str | None = None
+    exact_ratio: Fraction | None = None
+    violates: bool = True
+    objective: str | None = None
+    feasible: bool = True
+    choices: tuple[str, ...] = ()
+    #: The user's objective, inequality or claim. It is neither saved nor pickled.
+    _source: Any = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_source"}
 
     @property
     def is_exact_mean(self) -> bool:
@@ -88,16 +117,26 @@ class Witness:
         return any(run.chance is not None for run in self.runs)
 
     def check(self, claim: Any = None) -> Recheck:
-        """Recheck it in rational arithmetic. Pass the ``claim`` if it is one of your own."""
-        found: Recheck = HOOKS["check_witness"](self, claim)
-        return found
+        """Recheck it in exact arithmetic.
+
+        A file holds no code. So after `load_witness`, pass the ``claim``, the objective or the
+        inequality, if it is one of your own.
+        """
+        # The one import from a higher layer: a witness names its claim, and claims make witnesses.
+        from ..catalogue import check_witness
+
+        return check_witness(self, claim or self._source)
 
     def save(self, path: FilePath) -> None:
         """Write JSON, for `load_witness` and ``fairk check``."""
         save_document(path, self.as_json())
 
     def as_json(self) -> dict[str, Any]:
-        fields = {name: spelled(value) for name, value in vars(self).items() if value is not None}
+        fields = {
+            name: spelled(value)
+            for name, value in self.__getstate__().items()
+            if value is not None and not (name in _VERSION_3 and value == _VERSION_3[name])
+        }
         fields["runs"] = [
             {name: spelled(value) for name, value in vars(run).items() if value is not None}
             | ({} if run.chance is None else {"chance": str(run.chance)})
@@ -106,6 +145,11 @@ class Witness:
         del fields["instance"]
         fields["instance"] = instance_to_fields(self.instance)
         version = 2 if self.is_exact_mean or self.max_centers is not None else 1
+        has_own_centers = self.kind == "claim" and self.case_indices is not None
+        if fields.keys() & _VERSION_3 or self.kind == "inequality" or has_own_centers:
+            version = 3
+        if (ratio := fields.pop("exact_ratio", None)) is not None and version == 3:
+            fields["exact_ratio"] = str(ratio)
         return document("witness", fields, version)
 
     def as_python(self) -> str:
@@ -115,6 +159,7 @@ class Witness:
         for name in ("center_indices", "center_points", "optimal_indices", "seed"):
             if (value := getattr(self, name)) is not None:
                 lines.append(f"{name} = {spelled(value)}")
+        lines += [f"# example.choose gave {', '.join(self.choices)}"] * bool(self.choices)
         if self.is_exact_mean:
             shown = [(spelled(r.center_indices or r.center_points), r.chance) for r in self.runs]
             lines += [f"# with chance {chance}: {centers}" for centers, chance in shown[:12]]
@@ -123,7 +168,7 @@ class Witness:
 
     def as_latex(self) -> str:
         """A table, and for a line, a plane or a graph a figure, which needs the package tikz."""
-        from .latex import Drawing, position, tabular
+        from .latex import Drawing, escaped, position, tabular
 
         instance = self.instance
         drawing = Drawing(instance, self.center_indices or (), self.optimal_indices or ())
@@ -135,6 +180,8 @@ class Witness:
 
         about = f"{self.description} {instance.describe()}."
         parts = ["".join(f"% {line}\n" for line in textwrap.wrap(about, 96)) + drawing.table()]
+        if self.choices:
+            parts.append(f"The chosen constants are {escaped(', '.join(self.choices))}.")
         if self.is_exact_mean:
             rows = [[listed(r.center_indices, r.center_points), f"${r.chance}$"] for r in self.runs]
             parts.append(tabular(["answer", "chance"], rows))
@@ -148,7 +195,8 @@ class Witness:
         return self.as_python()
 
     def _repr_html_(self) -> str:
-        facts = {"claim": self.claim, "broken": self.description, "on": self.instance.describe()}
+        found = "broken" if self.violates else "nearest"
+        facts = {"claim": self.claim, found: self.description, "on": self.instance.describe()}
         table = facts_as_html("Witness", {name: text for name, text in facts.items() if text})
         return f"{table}<pre>{escape(self.as_python())}</pre>"
 
@@ -196,6 +244,11 @@ def witness_from_fields(fields: Fields) -> Witness:
         "case_seed": fields.whole,
         "max_centers": fields.number,
         "traceback": fields.text,
+        "exact_ratio": lambda name: _fraction(fields, name),
+        "violates": fields.flag,
+        "objective": fields.text,
+        "feasible": fields.flag,
+        "choices": lambda name: tuple(fields.texts(name)),
     }
     run = run_from_fields(fields)
     return Witness(
@@ -211,8 +264,12 @@ def witness_from_fields(fields: Fields) -> Witness:
 
 def run_from_fields(fields: Fields) -> Run:
     indices = fields.indices("center_indices") if "center_indices" in fields else None
-    chance = fields.text("chance") if "chance" in fields else None
-    if chance is not None and not re.fullmatch(r"[0-9]{1,4000}(/[1-9][0-9]{0,4000})?", chance):
-        raise InputError(f'"chance" must be a fraction such as "1/3", not {chance!r:.60}.')
     points = fields.numbers("center_points", optional=True)
-    return Run(indices, points, None if chance is None else Fraction(chance))
+    return Run(indices, points, _fraction(fields, "chance") if "chance" in fields else None)
+
+
+def _fraction(fields: Fields, name: str) -> Fraction:
+    sign = "" if name == "chance" else "-?"
+    if not re.fullmatch(sign + r"[0-9]{1,4000}(/[1-9][0-9]{0,4000})?", text := fields.text(name)):
+        raise InputError(f'"{name}" must be a fraction such as "1/3", not {text!r:.60}.')
+    return Fraction(text)

@@ -1,5 +1,7 @@
 """Rechecking a witness in rational arithmetic, with no solver and no slack on the radii."""
 
+import math
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -9,12 +11,17 @@ from fairk.theory.support.tolerances import ROUNDING
 
 from ..arithmetic.betting import rejects
 from ..arithmetic.exact_metric import metric_flaw
+from ..arithmetic.exact_numbers import approximately, exact
 from ..arithmetic.intervals import Interval, Number, exactly, rational, total
 from ..arithmetic.rational import EXCESS, RationalInstance, exceeds
+from .inequality import Sides, mean_of, worst_sides
 from .recheck import Recheck
+from .statements import check_stated
+from .user_function import ExactCalls, Function, rounding_error
 from .witness import Run, Witness
 
 NO_METRIC = "this refutes only what is promised without a metric, since the distances are none"
+INEXACT = "This could not be rechecked exactly, and rests on floating point"
 
 
 def check_metric(instance: Instance, found: Recheck) -> None:
@@ -29,34 +36,83 @@ def check_metric(instance: Instance, found: Recheck) -> None:
         )
 
 
-def check_answer(witness: Witness, found: Recheck, *, was_run_again: bool = False) -> None:
-    """That the recorded answer breaks the recorded promise, whoever gave the one or the other."""
-    problem = RationalInstance(witness.instance, exact_natural=True)
-    optimum = _check_feasible(problem, witness.optimal_indices, found)
-    if optimum is None:
-        return
-    run = Run(witness.center_indices, witness.center_points)
+def check_answer(
+    witness: Witness,
+    found: Recheck,
+    function: Function | None = None,
+    *,
+    was_run_again: bool = False,
+) -> Fraction | None:
+    """That the recorded answer breaks the recorded guarantee, whoever gave the one or the other.
+
+    ``function`` is the user's objective or inequality. It returns the ratio, if that is exact.
+    """
+    problem, is_on_cost = (
+        RationalInstance(witness.instance, exact_natural=True),
+        "cost" in witness.kind,
+    )
+    best, run = None, Run(witness.center_indices, witness.center_points)
+    if witness.feasible or is_on_cost:
+        centers = witness.optimal_indices
+        if centers is None and witness.kind == "inequality":  # the answer itself may show it
+            centers = witness.center_indices
+        if (best := _check_feasible(problem, centers, found)) is None:
+            return None
+    else:
+        found.confirm("this concerns only a guarantee that needs no feasible instance")
     most = problem.k if witness.max_centers is None else witness.max_centers
     if witness.kind in ("invalid", "exception"):
         _check_failure(witness, found, was_run_again)
-    elif witness.kind == "centers":
+        return _check_exact_ratio(witness, None, found)
+    if witness.kind == "centers":
         count = count_centers(run)
         found.require(count > most, _too_many(count, most, problem), f"{count} centres are allowed")
-    elif witness.allowed is None or not witness.allowed >= 0:
-        found.fail("no promised factor is given")
-    elif witness.kind == "expected-cost" and witness.is_exact_mean:
-        _check_mean(problem, witness, optimum, found)
-    elif witness.kind == "expected-cost":
-        _check_runs(problem, witness, optimum.times(rational(witness.allowed)), found)
-    elif (keys := keys_of(problem, run, found, witness.max_centers)) is not None:
-        if witness.kind == "cost":
-            cost = problem.cost(keys)
-            found.confirm(f"the returned centres cost {float(cost):.10g}")
-            value = cost.over(optimum)
-        else:
-            value = problem.fairness(keys)
-        what = "cost / OPT is at least" if witness.kind == "cost" else "the fairness is"
-        _check_factor(what, value, witness, found)
+        if (witness.observed, witness.allowed) not in ((count, most), (None, None)):
+            found.fail(f"the numbers of centres are {count} and {most:g}, not as stated")
+        return _check_exact_ratio(witness, None, found)
+    runs = witness.runs if witness.kind in ("expected-cost", "inequality") else ()
+    if runs and (witness.is_exact_mean or not is_on_cost) and not _check_chances(witness, found):
+        return None
+    keys = {}
+    for each in runs or [run]:
+        if _name(each) not in keys:
+            keys[_name(each)] = keys_of(problem, each, found, witness.max_centers)
+    if None in keys.values():
+        return None
+    if witness.kind == "inequality" or (is_on_cost and witness.objective is not None):
+        return _check_function(witness, function, found)
+    if not is_on_cost:
+        ratio = _check_factor("the fairness is", problem.fairness(keys[_name(run)]), witness, found)
+    else:
+        costs = {name: problem.cost(each) for name, each in keys.items()}
+        ratio = _check_cost(witness, lambda run: costs[_name(run)], problem.cost(best), found)
+    return _check_exact_ratio(witness, ratio, found)
+
+
+def check_sides(
+    witness: Witness, sides: Sides | None, why_inexact: str, found: Recheck
+) -> Fraction | None:
+    """That an inequality, computed again, has the recorded sides and fails as recorded."""
+    if sides is None:
+        found.fail("the inequality's hypotheses are not met")
+    elif sides.fails(rounding_error(witness.instance) if why_inexact else 0) != witness.violates:
+        found.fail(f"the inequality is {'not ' * witness.violates}violated here: {sides}")
+    elif not sides.are(witness.observed, witness.allowed):
+        found.fail(f"the sides are not as stated: {sides}")
+    elif why_inexact:
+        found.skip(f"{sides}. {INEXACT}: {why_inexact}")
+    else:
+        found.confirm(str(sides))
+        return _check_exact_ratio(witness, sides.exact_ratio, found)
+    return None
+
+
+def inequality_of(witness: Witness, calls: ExactCalls) -> Sides | None:
+    """The worst sides for the recorded answer, or of the mean over the recorded answers."""
+    if not witness.runs:
+        return worst_sides(calls.inequalities(witness.center_indices or []))
+    results = [calls.inequalities(run.center_indices or []) for run in witness.runs]
+    return worst_sides(mean_of(results, [exact(run.chance or 0) for run in witness.runs]))
 
 
 def count_centers(run: Run) -> int:
@@ -98,62 +154,128 @@ def keys_of(
     return None
 
 
-def check_stated(
-    name: str, stated: float | None, value: Interval, found: Recheck, *, quietly: bool = False
-) -> None:
-    """A number that a file states must be the exact one, up to rounding."""
-    valid = stated is not None and stated >= 0
-    said = exactly(rational(stated or 0) if valid else Fraction(0))
-    if not valid or exceeds(said, value) or exceeds(value, said):
-        found.fail(f"{name} is {float(value):.12g}, not the stated {stated!r}")
-    elif not quietly:
-        found.confirm(f"{name} is {float(value):.12g}")
-
-
 def _too_many(count: int, most: float, problem: RationalInstance) -> str:
     limit = f"k is {problem.k}" if most == problem.k else f"{most:g} are promised"
     return f"{count} centres, and {limit}"
 
 
-def _check_factor(what: str, value: Interval, witness: Witness, found: Recheck) -> None:
-    assert witness.allowed is not None
-    told, promised = f"{what} {float(value):.10g}", f"the promised {witness.allowed:g}"
-    broken = exceeds(value, exactly(rational(witness.allowed)))
-    if found.require(broken, f"{told}, above {promised}", f"{told}, within {promised}"):
+def _name(run: Run) -> str:
+    return repr(
+        (run.center_indices, None if run.center_points is None else run.center_points.tolist())
+    )
+
+
+def _check_function(witness: Witness, function: Function | None, found: Recheck) -> Fraction | None:
+    what = "inequality" if witness.kind == "inequality" else f"objective {witness.objective}"
+    if function is None:
+        found.skip(f"the values of the {what}: a file holds no code. Use witness.check(function)")
+        return None
+    if any(run.center_indices is None for run in witness.runs or [Run(witness.center_indices)]):
+        found.fail(f"the {what} takes candidates, and these centres are free points")
+        return None
+    calls = ExactCalls(function, witness.instance)
+    if witness.kind == "inequality":
+        return check_sides(witness, inequality_of(witness, calls), calls.why_inexact, found)
+    known: dict[str, Interval] = {}
+
+    def value_of(run: Run) -> Interval:
+        if _name(run) not in known:
+            value = calls.value(run.center_indices or [])
+            if calls.why_inexact and abs(value) < rounding_error(witness.instance):
+                value = 0
+            near = value if value == math.inf else Fraction(approximately(value))
+            error = Fraction(0) if near == value else abs(near) / 2**60
+            known[_name(run)] = Interval(near - error, near + error)
+        return known[_name(run)]
+
+    if (optimum := value_of(Run(witness.optimal_indices))).low < 0:
+        found.fail(f"the {what} is negative")
+        return None
+    ratio = _check_cost(witness, value_of, optimum, found)
+    if calls.why_inexact:
+        found.skip(f"{INEXACT}: {calls.why_inexact}")
+        return None
+    return _check_exact_ratio(witness, ratio, found)
+
+
+def _check_cost(
+    witness: Witness, cost_of: Callable[[Run], Interval], optimum: Interval, found: Recheck
+) -> Fraction | None:
+    what = "cost" if witness.objective is None else "objective"
+    found.confirm(f"so OPT is at most {optimum:.10g}")
+    if witness.kind == "cost":
+        cost = cost_of(Run(witness.center_indices, witness.center_points))
+        found.confirm(f"the {what} of the returned centres is {cost:.10g}")
+        return _check_factor(f"{what} / OPT is at least", cost.over(optimum), witness, found)
+    if witness.is_exact_mean:
+        mean = total(cost_of(run).times(run.chance or Fraction(0)) for run in witness.runs)
+        return _check_factor(
+            f"the mean {what} / OPT is at least", mean.over(optimum), witness, found
+        )
+    level, allowed = witness.error_rate or 0.0, witness.allowed or 0.0
+    bound = optimum.times(rational(max(0.0, allowed))).times(1 + EXCESS)
+    ratios = [cost_of(run).over(bound).low for run in witness.runs]
+    test = f"the guaranteed mean at an error rate of {level:.3g}"
+    is_stated = (
+        witness.violates
+        and witness.allowed is not None
+        and 0 <= allowed < math.inf
+        and 0 < level < 1
+    )
+    found.require(
+        is_stated and rejects(ratios, Fraction(level)),
+        f"the {len(ratios)} recorded runs, if independent, reject {test}",
+        f"the {len(ratios)} recorded runs do not reject {test}",
+    )
+    if found.passed:
+        mean = total(map(cost_of, witness.runs)).times(Fraction(1, len(ratios))).over(optimum)
+        check_stated("their mean ratio", witness.observed, mean, found, quietly=True)
+    return None
+
+
+def _check_factor(what: str, value: Interval, witness: Witness, found: Recheck) -> Fraction | None:
+    allowed = math.inf if witness.allowed is None and not witness.violates else witness.allowed
+    if allowed is None or not allowed >= 0:
+        found.fail("no guaranteed factor is given")
+        return None
+    is_above = exceeds(value, exactly(rational(allowed)))
+    told = f"{what} {value:.10g}"
+    told += f", {'above' if is_above else 'within'} the guaranteed {allowed:g}" * (
+        allowed < math.inf
+    )
+    if not is_above and value.high > value.low * 2 and value.high > allowed:
+        found.skip(f"the ratio is known too roughly to compare it with {allowed:g}")
+    elif found.require(is_above == witness.violates, told, told):
         check_stated("the observed factor", witness.observed, value, found, quietly=True)
+    return Fraction(value.low) if value.low == value.high < math.inf else None
 
 
-def _check_mean(
-    problem: RationalInstance, witness: Witness, optimum: Interval, found: Recheck
-) -> None:
+def _check_exact_ratio(witness: Witness, ratio: Fraction | None, found: Recheck) -> Fraction | None:
+    if witness.exact_ratio not in (None, ratio):
+        found.fail(f"the ratio is not exactly the stated {witness.exact_ratio}")
+    return ratio
+
+
+def _check_chances(witness: Witness, found: Recheck) -> bool:
     chances = [run.chance or Fraction(0) for run in witness.runs]
     told = f"the chances of the {len(chances)} recorded answers"
-    if not found.require(
+    return found.require(
         min(chances) > 0 and sum(chances) == 1,
         f"{told} sum to exactly 1",
         f"{told} are not all positive with a sum of 1",
-    ):
-        return
-    costs = []
-    for run, chance in zip(witness.runs, chances, strict=True):
-        if (keys := keys_of(problem, run, found, witness.max_centers)) is None:
-            return
-        costs.append(problem.cost(keys).times(chance))
-    _check_factor("the mean cost / OPT is at least", total(costs).over(optimum), witness, found)
+    )
 
 
 def _check_feasible(
     problem: RationalInstance, centers: list[int] | None, found: Recheck
-) -> Interval | None:
-    if (keys := keys_of(problem, Run(centers), found)) is None:
-        return None
-    cost = problem.cost(keys)
-    feasible = found.require(
+) -> list[Number] | None:
+    keys = keys_of(problem, Run(centers), found)
+    is_feasible = keys is not None and found.require(
         problem.is_feasible(keys),
-        f"centres {centers} obey every radius, so OPT is at most {float(cost):.10g}",
+        f"centres {centers} obey every radius",
         f"centres {centers} leave a client outside its radius",
     )
-    return cost if feasible else None
+    return keys if is_feasible else None
 
 
 def _check_failure(witness: Witness, found: Recheck, was_run_again: bool) -> None:
@@ -162,24 +284,3 @@ def _check_failure(witness: Witness, found: Recheck, was_run_again: bool) -> Non
         found.require(why is not None, why or "", "the returned centres are valid")
     elif not was_run_again:
         found.skip(f"only running the algorithm again can show this: {witness.description}")
-
-
-def _check_runs(
-    problem: RationalInstance, witness: Witness, bound: Interval, found: Recheck
-) -> None:
-    known: dict[str, Number] = {}
-    ratios = []
-    for run in witness.runs:
-        name = repr(run.center_indices if run.center_points is None else run.center_points.tolist())
-        if name not in known:
-            if (keys := keys_of(problem, run, found, witness.max_centers)) is None:
-                return
-            known[name] = problem.cost(keys).over(bound.times(1 + EXCESS)).low
-        ratios.append(known[name])
-    level = witness.error_rate or 0.0
-    test = f"the promised mean at an error rate of {level:.3g}"
-    found.require(
-        0 < level < 1 and rejects(ratios, Fraction(level)),
-        f"the {len(ratios)} recorded runs, if independent, reject {test}",
-        f"the {len(ratios)} recorded runs do not reject {test}",
-    )

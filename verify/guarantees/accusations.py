@@ -1,69 +1,115 @@
-"""From an attempt that seems to break its promise to witnesses, not yet rechecked."""
+"""From an attempt to the witnesses that it suggests, which are not yet rechecked."""
 
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from fairk.theory.problem.answer import Adapter
+from fairk.theory.problem.guarantee import violates
+
+from ..evidence.inequality import worst_sides
 from ..evidence.witness import Witness
 from ..evidence.witness_check import count_centers
-from .promises import Attempt
+from .attempts import Attempt
 from .sampling import Sampler
 
 
-def accusations(attempt: Attempt, sampler: Sampler) -> Iterable[tuple[Witness, Attempt]]:
+def accusations(attempt: Attempt, sampler: Sampler) -> Iterator[tuple[Witness, Attempt]]:
     """Each with the attempt that it rests on, since a sampled mean is measured anew."""
-    promise, optimum = attempt.promise, attempt.reference.optimum
-    answer = attempt.outcomes.worst("fairness")[0]
-    if answer.fault is not None:
-        counts = count_centers(answer.run), promise.max_centers or attempt.case.instance.k
-        yield _witness(attempt, *answer.fault, *counts * (answer.fault[0] == "centers")), attempt
+    if (answer := attempt.fault) and answer.fault:
+        most = attempt.promise.max_centers or attempt.case.instance.k
+        counts = (count_centers(answer.run), most) * (answer.fault[0] == "centers")
+        yield _witness(attempt, *answer.fault, *counts), attempt
         return
-    if promise.fairness is not None and answer.fairness > promise.fairness:
-        words = f"has fairness {answer.fairness:.10g}, above the promised {promise.fairness:g}"
-        yield _witness(attempt, "fairness", words, answer.fairness, promise.fairness), attempt
-    if promise.cost is None or attempt.cost_ratio <= promise.cost:
-        return
-    above = f"with OPT = {optimum:.10g}, above the promised {promise.cost:g}"
+    on_cost, on_fairness, on_inequality = map(violates, attempt.shares)
+    if on_fairness:
+        yield _on_fairness(attempt), attempt
+    if on_inequality:
+        yield _on_inequality(attempt), attempt
+    if on_cost:
+        attempt = sampler.anew(attempt, 0) if attempt.is_estimate else attempt
+        if not attempt.is_estimate:
+            yield _on_cost(attempt), attempt
+        elif (level := sampler.test_mean(attempt)) is not None:
+            yield replace(_on_cost(attempt), error_rate=level), attempt
+
+
+def nearest_miss(attempt: Attempt) -> Witness:
+    """For the bound that the attempt comes nearest to, without breaking it."""
+    shares = attempt.shares
+    describe = (_on_cost, _on_fairness, _on_inequality)[shares.index(max(shares))]
+    return replace(describe(attempt), violates=False)
+
+
+def _on_fairness(attempt: Attempt) -> Witness:
+    value, bound = attempt.fairness, attempt.promise.fairness
+    words = f"has fairness {value:.10g}{_beside(value, bound)}"
+    return _witness(attempt, "fairness", words, value, bound)
+
+
+def _on_cost(attempt: Attempt) -> Witness:
+    promise, ratio = attempt.promise, attempt.cost_ratio
+    against = f"with OPT = {attempt.reference.optimum:.10g}{_beside(ratio, promise.cost)}"
     if not promise.in_expectation:
-        solution = attempt.outcomes.worst("cost_ratio")[0].solution
-        assert solution is not None
-        words = f"costs {solution.cost:.10g}, a ratio of {attempt.cost_ratio:.10g} {above}"
-        yield _witness(attempt, "cost", words, attempt.cost_ratio, promise.cost), attempt
-        return
-    attempt, level = sampler.anew(attempt, 0) if attempt.is_estimate else attempt, None
-    if attempt.is_estimate and (level := sampler.test_mean(attempt)) is None:
-        return
-    mean, count = attempt.cost_ratio, len(attempt.outcomes.answers)
-    how = f"{mean:.4g} in {count} runs" if level else f"{mean:.10g} over all its coins"
-    words = f"has a mean cost ratio of {how} {above}"
-    found = _witness(attempt, "expected-cost", words, mean, promise.cost)
-    yield replace(found, runs=attempt.outcomes.runs(), error_rate=level), attempt
+        cost = attempt.outcomes.worst("cost_ratio")[0].cost
+        reaches = "costs" if promise.objective is None else "has an objective of"
+        words = f"{reaches} {cost:.10g}, a ratio of {ratio:.10g} {against}"
+        return _witness(attempt, "cost", words, ratio, promise.cost)
+    mean = f"{ratio:.10g} over all its random choices"
+    if attempt.is_estimate:
+        mean = f"{ratio:.4g} in {len(attempt.outcomes.answers)} runs"
+    words = f"has a mean cost ratio of {mean} {against}"
+    witness = _witness(attempt, "expected-cost", words, ratio, promise.cost)
+    return replace(witness, runs=attempt.outcomes.runs())
+
+
+def _on_inequality(attempt: Attempt) -> Witness:
+    sides, is_mean = worst_sides(attempt.inequalities), attempt.promise.in_expectation
+    assert sides is not None
+    over = "in the mean over all its random choices" if is_mean else "for its answer"
+    witness = _witness(attempt, "inequality", "", float(sides.left), float(sides.right))
+    description = f"{attempt.promise.label}: {over}, {sides}."
+    return replace(witness, description=description, runs=attempt.outcomes.runs() * is_mean)
+
+
+def _beside(value: float, bound: float | None) -> str:
+    if bound is None:
+        return ""
+    return f", {'above' if violates(value, bound) else 'within'} the guaranteed {bound:g}"
 
 
 def _witness(
     attempt: Attempt, kind: str, words: str, observed: Any = None, allowed: Any = None
 ) -> Witness:
-    promise = attempt.promise
-    answer, seed = attempt.outcomes.worst("cost_ratio" if kind.endswith("cost") else "fairness")
+    promise, is_on_cost = attempt.promise, kind.endswith("cost")
+    measure = {"inequality": "inequality_ratio"}.get(kind, "fairness")
+    answer, seed = attempt.outcomes.worst("cost_ratio" if is_on_cost else measure)
+    objective = promise.objective if is_on_cost else None
+    shows_feasibility = kind == "inequality" and answer.fairness < 1 and not promise.max_centers
     return Witness(
         kind=kind,
-        description=f"{promise.label} {words}.",
+        description=f"{promise.label} {words}. {answer.hint}".rstrip(),
         instance=attempt.case.instance,
         observed=observed,
         allowed=allowed,
         center_indices=answer.run.center_indices,
         center_points=answer.run.center_points,
-        optimal_indices=attempt.reference.centers,
+        optimal_indices=None if shows_feasibility else attempt.reference.centers,
         seed=seed if promise.is_seeded else None,
         max_centers=promise.max_centers,
         traceback=None if answer.error is None else _traceback(answer.error),
+        objective=objective and getattr(objective, "__name__", type(objective).__name__),
+        feasible=attempt.reference.centers is not None,
+        _source=promise.inequality if kind == "inequality" else objective,
     )
 
 
 def _traceback(error: Exception) -> str:
     """From the algorithm's own first frame on."""
     frames = error.__traceback__
-    while frames and frames.tb_frame.f_globals.get("__package__") == __package__:
+    while frames and frames.tb_frame.f_globals.get("__name__", "").startswith(
+        (f"{__package__}.", Adapter.__module__)
+    ):
         frames = frames.tb_next
     return "".join(traceback.format_exception(type(error), error, frames)).rstrip()

@@ -4,17 +4,20 @@ import inspect
 import math
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from fairk.theory import InputError, Instance
-from fairk.theory.problem.answer import parameters_of
+from fairk.theory.problem.answer import Adapter
 from fairk.theory.support.checks import real_number, whole_number
+from fairk.theory.support.display import listing
 from fairk.theory.support.progress import Deadline
 
 from ..adversary.engine import search
+from ..evidence.user_function import Function
 from ..small_instances.family import GEOMETRIES, Family
+from ..small_instances.kernels import load_kernels
 from .judging import PromiseTest
 from .promises import Promise
 from .report import Report
@@ -32,6 +35,8 @@ def falsify(
     *,
     cost: Bound = None,
     fairness: Bound = None,
+    objective: Function | None = None,
+    inequality: Function | None = None,
     max_centers: Bound = None,
     power: float = 1,
     seed: int = 0,
@@ -42,12 +47,13 @@ def falsify(
     large: bool = False,
     in_expectation: bool = False,
     error_rate: float = 1e-6,
+    trace: bool = True,
     **hypotheses: Any,
 ) -> Report:
     """Search for a feasible instance on which cost > ``cost`` · OPT or fairness > ``fairness``.
 
-    A witness is reported only if it exceeds the promise by a relative 2e-9 in rational arithmetic.
-    A promise that survives is not proved.
+    A witness is reported only if it exceeds the bound by a relative 2e-9 in exact arithmetic.
+    A guarantee that survives is not proved: for that, see `prove`.
 
     Parameters
     ----------
@@ -57,8 +63,15 @@ def falsify(
         Generator, and every branch of its ``choice``, ``integers``, ``permutation`` and
         ``shuffle`` is run. It must then be the only source of chance.
     cost, fairness
-        The promised factors, or functions that give them for an instance. With neither, both are
-        driven up and reported.
+        The guaranteed factors, or functions that give them for an instance. With no guarantee at
+        all, both are maximised and reported.
+    objective
+        ``objective(instance, centers)`` replaces the cost, in the ratio and in OPT. OPT is its
+        least value over the sets of at most k candidates that obey the radii. All of them are
+        tried, so the default sizes are then k ≤ 4 and 8 clients.
+    inequality
+        ``inequality(instance, centers)`` returns an `Inequality` that the algorithm's centres must
+        satisfy, or several, or ``None`` where nothing is claimed.
     max_centers
         How many centres it may open, or a function that gives that; by default k. OPT has k.
     power
@@ -70,21 +83,26 @@ def falsify(
         In the place of ``hypotheses``: a `Family`, or a Hypothesis strategy. A ``power`` other
         than 1 applies.
     examples
-        Instances to try first, and to climb from. They may exceed the default sizes.
+        Instances to try first, and to search from. They may exceed the default sizes and
+        ``max_examples``. One that cannot be tested gives a warning.
     large
         Go beyond k = 5 and 10 clients, to k = 12 and 40, unless ``hypotheses`` fix that size.
     in_expectation, error_rate
-        ``cost`` bounds the mean over the algorithm's coins. Over the branches of ``rng`` it is
-        exact. Otherwise it is tested on samples, which refute a true promise with probability at
-        most ``error_rate`` in the whole search. A parameter ``seed`` gets a fresh one for each run.
+        ``cost`` and ``inequality`` bound the mean over the algorithm's random choices. Over the
+        branches of ``rng`` it is exact. Otherwise ``cost`` is tested on samples, which refute a
+        true guarantee with probability at most ``error_rate`` in the whole search.
+    trace
+        Whether also to run the algorithm on symbols, and find the worst instance for the decisions
+        that it took by linear programming. Only ordinary runs are believed.
     **hypotheses
         Arguments of `Family` that restrict the instances, such as ``geometry="euclidean"``,
-        ``radii=None``, ``candidates="clients"`` or ``k=(2, 3)``.
+        ``radii=None``, ``candidates="clients"``, ``k=(2, 3)``, ``distinct=True`` or
+        ``feasible=False``.
 
     Returns
     -------
     Report
-        The verdict, what was searched, and a shrunken `Witness` if there is one.
+        The verdict, what was searched, and a shrunken `Witness` or the tightest case.
 
     Raises
     ------
@@ -103,33 +121,47 @@ def falsify(
     """
     if not real_number("error_rate", error_rate, least=0, strict=True) < 1:
         raise InputError(f"error_rate must be below 1, not {error_rate!r}.")
+    adapter = Adapter(algorithm)
+    takes_rng = adapter.takes_rng and not adapter.takes_seed
+    for name, function in (("objective", objective), ("inequality", inequality)):
+        _require_function(name, function)
     is_per_instance = callable(cost) or callable(fairness)
     cost_on, fairness_on = _on_instances("cost", cost), _on_instances("fairness", fairness)
     centers_on = _on_instances("max_centers", max_centers)
-    if in_expectation and cost in (None, math.inf):
-        raise InputError("in_expectation concerns the promise on cost. Give cost too.")
-    wanted = _coins_wanted(algorithm, in_expectation)
-
-    def run(instance: Instance, coins: Any) -> Any:
-        given = {name: np.random.default_rng(coins) if name == "rng" else coins for name in wanted}
-        return algorithm(instance, **given)
-
-    def promise_on(instance: Instance) -> Promise | None:
-        promise = Promise(
-            run,
-            factor := cost_on(instance),
-            fairness_on(instance),
-            in_expectation and factor is not None,
-            is_seeded=bool(wanted),
-            takes_rng=wanted == ["rng"],
-            max_centers=centers_on(instance),
+    if in_expectation and cost in (None, math.inf) and inequality is None:
+        raise InputError("in_expectation concerns cost and inequality. Give cost, or inequality.")
+    if in_expectation and inequality is not None and not takes_rng:
+        raise InputError(
+            "The mean of an inequality is taken over every random choice, and never sampled. Give "
+            "the algorithm a required parameter rng, and no seed."
         )
-        is_empty = is_per_instance and promise.cost is None and promise.fairness is None
-        return None if is_empty else promise
+    if objective is not None and cost is None and (fairness is not None or inequality is not None):
+        raise InputError(
+            "objective replaces the cost, and no factor on it is given. Give cost too."
+        )
+    where = scope(instances, power, hypotheses, examples, large, objective is not None)
+    needs_feasible = getattr(where["instances"], "feasible", hypotheses.get("feasible", True))
 
-    where = scope(instances, power, hypotheses, examples, large)
+    @lru_cache(1)
+    def promise_of(cost: Any, fairness: Any, most: Any) -> Promise | None:
+        if is_per_instance and cost is None and fairness is None and inequality is None:
+            return None
+        return Promise(
+            lambda instance, seed: adapter(instance, seed, None, most),
+            cost,
+            fairness,
+            in_expectation and (cost is not None or inequality is not None),
+            is_seeded=adapter.takes_rng or adapter.takes_seed,
+            takes_rng=takes_rng,
+            max_centers=most,
+            objective=objective,
+            inequality=inequality,
+            needs_feasible=needs_feasible,
+        )
+
+    load_kernels()
     test = PromiseTest(
-        lambda case: promise_on(case.instance),
+        lambda case: promise_of(*[on(case.instance) for on in (cost_on, fairness_on, centers_on)]),
         seed=whole_number("seed", seed, least=0),
         error_rate=error_rate,
         deadline=Deadline(time_limit),
@@ -138,14 +170,18 @@ def falsify(
     found = search(
         measure=test.measure,
         confirm=test.confirm,
+        describe=test.describe,
         seed=seed,
         max_examples=max_examples,
         time_limit=time_limit,
-        vary_seed=bool(wanted) and not in_expectation,
+        vary_seed=(adapter.takes_rng or adapter.takes_seed) and not in_expectation,
         with_designs=cost is not None or fairness is None,
         **where,
     )
     test.settle(found, test.confirm)
+    untested = tuple(f"examples[{i}]: {why}" for i, why in found.skipped_examples.items())
+    if untested and found.witness is None:
+        warnings.warn(f"Not tested: {listing(untested, 5)}.", stacklevel=2)
     worst = found.worst_case.instance if found.worst_case else None
     shown = found.witness.instance if found.witness else worst
     cost, fairness = cost_on(shown), fairness_on(shown)
@@ -156,9 +192,17 @@ def falsify(
         is_per_instance=is_per_instance,
         worst_cost_ratio=test.worst_cost_ratio,
         worst_fairness=test.worst_fairness,
-        nearest=None if cost is None and fairness is None else found.worst,
+        nearest=None if cost is None and fairness is None and not inequality else found.worst,
         examples=found.examples,
-        feasible=found.met,
+        feasible=found.met - found.infeasible,
+        infeasible=found.infeasible,
+        skipped=found.skipped.total(),
+        why_skipped="; ".join(f"{n:,} {why}" for why, n in found.skipped.most_common()),
+        untested_examples=untested,
+        tightest=found.witness or found.tightest,
+        _has_objective=objective is not None,
+        _has_inequality=inequality is not None,
+        _could_be_larger=not large and instances is None and bool({"k", "clients"} - {*hypotheses}),
         nontrivial=found.nontrivial,
         unconfirmed=found.unconfirmed,
         timed_out=found.timed_out,
@@ -177,17 +221,18 @@ def falsify(
 
 
 def assert_guarantee(algorithm: Callable[..., Any], **options: Any) -> Report:
-    """`falsify` for a test suite: an AssertionError if the promise is refuted or never tested.
+    """`falsify` for a test suite: an AssertionError if the guarantee is refuted or never tested.
 
     Parameters
     ----------
     algorithm, **options
-        As for `falsify`, with ``cost``, ``fairness`` or both.
+        As for `falsify`, with at least one of ``cost``, ``fairness`` and ``inequality``.
 
     Returns
     -------
     Report
-        Its verdict is "survived". Violations that were seen and not confirmed give a warning.
+        Its verdict is "survived". Violations that were not confirmed give a warning, and so do
+        ``examples`` that could not be tested.
 
     Raises
     ------
@@ -203,8 +248,8 @@ def assert_guarantee(algorithm: Callable[..., Any], **options: Any) -> Report:
     'survived'
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
-    if options.get("cost") is None and options.get("fairness") is None:
-        raise InputError("There is no promise to test. Give cost, fairness or both.")
+    if all(options.get(name) is None for name in ("cost", "fairness", "inequality")):
+        raise InputError("There is no guarantee to test. Give cost, fairness or inequality.")
     report = falsify(algorithm, **options)
     if report.crashed:
         raise AssertionError(f"The algorithm raised an exception.\n{report}")
@@ -228,7 +273,7 @@ def assert_guarantee(algorithm: Callable[..., Any], **options: Any) -> Report:
 
 
 def _on_instances(name: str, bound: Bound) -> Callable[[Instance | None], float | None]:
-    """The bound as a function, with ``None`` for a factor that is not promised."""
+    """The bound as a function, with ``None`` for a factor that is not guaranteed."""
 
     def checked(value: Any, what: str) -> float | None:
         if value is None:
@@ -242,23 +287,14 @@ def _on_instances(name: str, bound: Bound) -> Callable[[Instance | None], float 
     return lambda instance: fixed
 
 
-def _coins_wanted(algorithm: Callable[..., Any], in_expectation: bool) -> list[str]:
-    """Which of ``rng`` and ``seed`` to pass. A function that cannot be called refutes nothing."""
-    if not callable(algorithm):
-        raise InputError(
-            f"algorithm must be a function of an instance, not {algorithm!r:.80}. For a method of "
-            "fairk, pass lambda instance: fairk.solve(instance, NAME)."
-        )
-    is_required = parameters_of(algorithm)
-    wanted = [name for name in ("rng", "seed") if is_required.get(name)]
-    if in_expectation and "seed" in is_required and "seed" not in wanted:
-        wanted.append("seed")
+def _require_function(name: str, function: Any) -> None:
+    if function is None:
+        return
     try:
-        inspect.signature(algorithm).bind(None, **dict.fromkeys(wanted))
-    except ValueError:  # some compiled functions have no signature
-        pass
-    except TypeError as error:
+        with suppress(ValueError):  # some compiled functions have no signature
+            inspect.signature(function).bind(None, None)
+    except TypeError:
+        other = " For k-median, k-means and k-center, set power." * (name == "objective")
         raise InputError(
-            f"algorithm cannot be called as algorithm(instance): {error}. Wrap it in a lambda."
+            f"{name} must be a function of an instance and centres, not {function!r:.80}.{other}"
         ) from None
-    return wanted

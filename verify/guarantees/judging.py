@@ -1,27 +1,23 @@
-"""Holding an algorithm to factors on cost and fairness: what the search measures and confirms."""
+"""Holding an algorithm to its guarantee: what the search measures and confirms."""
 
 import heapq
 import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from fairk.theory import Instance, Solution
-from fairk.theory.problem.costs import client_costs
-from fairk.theory.problem.fairness import ratios
-from fairk.theory.support.arrays import Floats
+from fairk.theory.problem.guarantee import violates
 from fairk.theory.support.progress import Deadline, listening
-from fairk.theory.support.tolerances import EXCESS
 
 from ..adversary.trial import Findings, Measurement
+from ..evidence.inequality import guides_of
 from ..evidence.recheck import Recheck
 from ..evidence.witness import Witness
-from ..evidence.witness_check import check_answer, check_metric
-from ..small_instances.reference import Reference, find_reference
+from ..evidence.witness_check import INEXACT, check_answer, check_metric
+from ..small_instances.family import Skipped
 from ..small_instances.sketch import Case
-from .accusations import accusations
-from .one_run import Declined
-from .outcomes import Outcomes
-from .promises import Attempt, Promise
+from .accusations import accusations, nearest_miss
+from .attempts import Attempt
+from .promises import Promise
 from .sampling import MOST_TEST_RUNS, Sampler
 
 _LEADERS = 4
@@ -50,51 +46,65 @@ class PromiseTest:
         #: The number of runs behind ``worst_cost_ratio``, if that is a sampled mean.
         self.worst_runs = 0
 
-    def measure(self, case: Case) -> Measurement | None:
-        instance = case.instance
+    def measure(self, case: Case) -> Measurement:
         if (promise := self._promise_on(case)) is None:
-            return None
-        distances = instance.distances()
-        if (reference := find_reference(instance, distances)) is None:
-            return None
-        attempt = Attempt(case, promise, reference, promise.runner(instance, reference), Outcomes())
-        record = max([self._nearest[0], *(share for share, _, _ in self._leaders)])
-        try:
-            attempt = self.sampler.first_look(attempt, record)
-        except Declined:
-            return None
-        worst, shares, ratio = attempt.worst, attempt.shares, attempt.ratio
-        nontrivial = promise.nontrivial and (ratio > 1 or attempt.could_break)
-        if attempt.is_estimate and not worst.fault:
+            raise Skipped("for which no factor is guaranteed")
+        record = max([self._nearest[0], *[share for share, _, _ in self._leaders]])
+        attempt = self.sampler.first_look(Attempt.on(case, promise), record)
+        shares, fault, items = attempt.shares, attempt.fault, attempt.inequalities
+        has_factor = promise.cost is not None or promise.fairness is not None
+        if promise.inequality and not (has_factor or fault or items):
+            if attempt.is_estimate:
+                raise Skipped("on which the inequality has no exact mean (lower k or clients)")
+            raise Skipped("for which the inequality returned None")
+        ratio, met = math.inf if fault else max(shares), [item for item in items if item.met]
+        nontrivial = promise.nontrivial and (
+            ratio > 1 or any(item.nontrivial for item in met) or attempt.could_break
+        )
+        if attempt.is_estimate and promise.cost is not None and not fault:
             heapq.heappush(self._leaders, (shares[0], self.sampler.runs, attempt))
             if len(self._leaders) > _LEADERS:
                 heapq.heappop(self._leaders)
-        if ratio <= 1 + EXCESS:  # a violation counts once it is confirmed
-            self._record(attempt, not attempt.is_estimate, nontrivial)
-        # What is not promised is climbed only when nothing is, and ∞ would end a climb.
-        bounds, values = (promise.cost, promise.fairness), (attempt.cost_ratio, attempt.fairness)
-        guides = [share for share, bound in zip(shares, bounds, strict=True) if bound]
+        if not violates(ratio):  # a violation counts once it is confirmed
+            self._record(attempt, shares, not attempt.is_estimate, nontrivial)
+        guides = [shares[0]] * bool(promise.cost) + [shares[1]] * bool(promise.fairness)
+        closeness = ratio
+        if promise.inequality:
+            guides += guides_of(items) or [shares[2]]
+        elif not guides:  # then both factors are driven up, and ∞ would end a climb
+            guides = [x if x < math.inf else 0.0 for x in (attempt.cost_ratio, attempt.fairness)]
+            closeness = guides[0]
+        if not promise.needs_feasible:  # towards instances that have no solution
+            guides.append(min(attempt.reference.least_fairness, 2.0))
+        is_plain = not attempt.is_estimate and (attempt.reference.optimum or ratio > shares[0])
+        answer = attempt.outcomes.worst("cost_ratio" if promise.fairness is None else "fairness")[0]
         return Measurement(
             ratio,
             nontrivial,
-            guides=guides or [value if value < math.inf else 0.0 for value in values],
-            focus=_focus(instance, promise, reference, worst.solution, distances),
-            answer=(worst.solution and worst.run.center_indices) or (),
-            fault=worst.fault[0] if worst.fault else "",
+            met=bool(has_factor or fault or met or not items),
+            is_feasible=attempt.reference.centers is not None,
+            guides=guides,
+            closeness=closeness if is_plain else 0.0,
+            focus=_focus(attempt, answer.worst_clients, answer.run.center_indices),
+            answer=() if fault else answer.run.center_indices or (),
+            fault=fault.fault[0] if fault and fault.fault else "",
             detail=attempt,
         )
 
     def confirm(self, case: Case, measurement: Measurement) -> Witness | None:
-        check_metric(case.instance, metric := Recheck(""))
-        if not metric.passed:
-            return None
         for witness, shown in accusations(measurement.detail, self.sampler):
-            check_answer(witness, found := Recheck(""))
-            if found.passed:
-                self._record(shown, not shown.is_estimate or witness.kind == "expected-cost")
+            if checked := _rechecked(witness):
+                with_cost = not shown.is_estimate or witness.kind == "expected-cost"
+                self._record(shown, shown.shares, with_cost)
                 self.sampler.is_shrinking = True
-                return replace(witness, description=witness.description + metric.as_remarks())
+                return checked
         return None
+
+    def describe(self, case: Case, measurement: Measurement) -> Witness | None:
+        """A case that keeps the guarantee, as a witness of how near it comes."""
+        if measurement.detail.promise.in_expectation and self.sampler.has_hidden_coins:
+            return None
+        return _rechecked(nearest_miss(measurement.detail))
 
     def settle(
         self, found: Findings[Witness], confirm: Callable[[Case, Measurement], Witness | None]
@@ -107,39 +117,51 @@ class PromiseTest:
             again = [self.sampler.anew(each, runs // _LEADERS) for _, _, each in self._leaders]
             best = max(again, key=lambda attempt: attempt.shares[0])
             best = self.sampler.anew(best, runs) if best.is_estimate else best
-            if best.ratio > 1 + EXCESS:
-                found.witness = confirm(best.case, Measurement(best.ratio, detail=best))
+            if best.fault or violates(max(best.shares)):
+                found.witness = confirm(best.case, Measurement(math.inf, detail=best))
         if found.witness is None:
-            self._record(best, True, found.nontrivial > 0)
+            self._record(best, best.shares, True, found.nontrivial > 0)
         found.worst, found.worst_case = self._nearest
         return found
 
-    def _record(self, attempt: Attempt, with_cost: bool, nontrivial: bool = True) -> None:
+    def _record(
+        self, attempt: Attempt, shares: tuple[float, ...], with_cost: bool, nontrivial: bool = True
+    ) -> None:
         if self._trusts_walks and self.sampler.has_hidden_coins:  # those were no means
             self._trusts_walks, self.worst_cost_ratio, self._nearest = False, 0.0, (0.0, None)
         self.worst_fairness = max(self.worst_fairness, attempt.fairness)
         if with_cost and attempt.cost_ratio > self.worst_cost_ratio:
             self.worst_cost_ratio = attempt.cost_ratio
             self.worst_runs = len(attempt.outcomes.answers) * attempt.is_estimate
-        share = max(attempt.shares) if with_cost else attempt.shares[1]
+        share = max(shares) if with_cost else shares[1]
         if nontrivial and share >= self._nearest[0]:
             self._nearest = share, attempt.case
 
 
+def _rechecked(witness: Witness) -> Witness | None:
+    """With its exact ratio, and with whatever limits the recheck in its description."""
+    ratio = check_answer(witness, found := Recheck(""), witness._source)
+    if not found.passed:
+        return None
+    check_metric(witness.instance, metric := Recheck(""))
+    remarks = metric.as_remarks()
+    remarks += "".join(
+        f" {text[text.index(INEXACT) :]}." for _, text in found.lines if INEXACT in text
+    )
+    if ratio is not None and 1 < ratio.denominator < 10**9:
+        remarks = f" The ratio is exactly {ratio}.{remarks}"
+    witness = replace(witness, description=witness.description + remarks, exact_ratio=ratio)
+    return witness if metric.passed else None
+
+
 def _focus(
-    instance: Instance,
-    promise: Promise,
-    reference: Reference,
-    solution: Solution | None,
-    distances: Floats,
+    attempt: Attempt, worst_clients: tuple[int, ...], centers: list[int] | None
 ) -> tuple[list[int], list[int]]:
-    """The worst-served clients, with their centres in the solution and in the optimum."""
-    if solution is None or solution.center_indices is None:
+    """The worst-served clients, with their centres in the optimum and in the answer."""
+    if not (worst_clients and centers):
         return [], []
-    clients = []
-    if promise.fairness is not None:
-        clients.append(int(ratios(solution.distances, instance.radii).argmax()))
-    if promise.cost is not None:
-        clients.append(int(client_costs(instance, solution.distances).argmax()))
-    optimal = [min(reference.centers, key=distances[client].__getitem__) for client in clients]
-    return clients, optimal + solution.center_indices[solution.labels[clients]].tolist()
+    bounds = attempt.promise.cost, attempt.promise.fairness
+    clients = [c for c, bound in zip(worst_clients, bounds, strict=True) if bound is not None]
+    rows = [attempt.run.distances[client].tolist() for client in clients]
+    sets = attempt.reference.centers or centers, centers
+    return clients, [min(each, key=row.__getitem__) for each in sets for row in rows]

@@ -10,7 +10,7 @@ from fairk.theory.support.progress import Deadline
 
 from ..evidence.witness import Run
 from .coins import Branch, Unwalkable, branches, chance, exact_chance
-from .one_run import Answer
+from .one_run import Outcome
 
 MOST_BRANCHES = 10_000
 #: Chances are added up only while they stay short enough to print.
@@ -21,11 +21,11 @@ _LONGEST_DENOMINATOR = 10**60
 class Outcomes:
     """The answers with the ``branches`` that led to them, or else with their ``seeds``."""
 
-    answers: list[Answer] = field(default_factory=list)
+    answers: list[Outcome] = field(default_factory=list)
     branches: list[Branch] = field(default_factory=list)
     seeds: list[int] = field(default_factory=list)
 
-    def add(self, run: Callable[[int], Answer], seed: int) -> None:
+    def add(self, run: Callable[[int], Outcome], seed: int) -> None:
         self.answers.append(run(seed))
         self.seeds.append(seed)
 
@@ -40,8 +40,10 @@ class Outcomes:
         pairs = zip(self.branches, self.cost_ratios, strict=True)
         return math.fsum(chance(branch) * ratio for branch, ratio in pairs)
 
-    def worst(self, measure: str) -> tuple[Answer, int | None]:
+    def worst(self, measure: str) -> tuple[Outcome, int | None]:
         """A faulty answer, or else the one of most ``measure``; and its seed, if it has one."""
+        if len(self.answers) == 1:
+            return self.answers[0], self.seeds[0] if self.seeds else None
         keys = [(answer.fault is not None, getattr(answer, measure)) for answer in self.answers]
         index = keys.index(max(keys))
         return self.answers[index], self.seeds[index] if self.seeds else None
@@ -60,7 +62,7 @@ class Outcomes:
         return (*done, *merged.values())
 
 
-def walk(run: Callable[[Any], Answer], most: int, deadline: Deadline) -> Outcomes:
+def walk(run: Callable[[Any], Outcome], most: int, deadline: Deadline) -> Outcomes:
     """Every branch; `Unwalkable` if there are more than ``most``, or no end of them in time."""
     outcomes = Outcomes()
     for branch, answer in branches(run, most):
@@ -71,7 +73,7 @@ def walk(run: Callable[[Any], Answer], most: int, deadline: Deadline) -> Outcome
     return outcomes
 
 
-def is_repeatable(run: Callable[[Any], Answer], first: Outcomes) -> bool:
+def is_repeatable(run: Callable[[Any], Outcome], first: Outcomes) -> bool:
     """A mean over ``rng`` is the mean only if nothing else is random. A second walk may tell."""
     expected = zip(first.branches, map(_key, first.answers), strict=True)
     again = ((branch, _key(answer)) for branch, answer in branches(run, MOST_BRANCHES))
@@ -81,6 +83,6 @@ def is_repeatable(run: Callable[[Any], Answer], first: Outcomes) -> bool:
         return False
 
 
-def _key(answer: Answer) -> Any:
+def _key(answer: Outcome) -> Any:
     indices, points = answer.run.center_indices, answer.run.center_points
     return tuple(indices or ()), points is not None and points.tobytes()

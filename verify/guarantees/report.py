@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from fairk.theory import Instance
-from fairk.theory.support.display import facts_as_html, printable
+from fairk.theory.support.display import facts_as_html, listing, printable
 
 from ..evidence.witness import Witness
 
@@ -17,25 +17,33 @@ class Report:
     ----------
     verdict
         "refuted", with a ``witness``; "survived"; or "vacuous", when no instance that was tried
-        could have broken the promise. `crashed` tells an exception from a broken bound.
+        could have broken the guarantee. `crashed` tells an exception from a broken bound.
+    tightest
+        The case nearest to the bound, shrunk, as a `Witness` with its ``exact_ratio``. If the
+        guarantee is refuted, the witness. ``None`` if nothing was tested, or if every mean was
+        sampled.
     cost, fairness, is_per_instance
-        The promised factors. If a function gave one, they are those on the witness, or else on
+        The guaranteed factors. If a function gave one, they are those on the witness, or else on
         ``worst_instance``.
     worst_cost_ratio, worst_fairness
-        The largest cost / OPT and fairness that were met. Only a promised one was driven up.
+        The largest cost / OPT and fairness that were met. Only a guaranteed one was maximised.
     estimated_from
         If ``worst_cost_ratio`` is a sampled mean, its number of runs; otherwise 0.
     nearest, worst_instance
-        The largest share of the promise that was reached; and where, or where it first broke.
-    examples, feasible, nontrivial
-        The instances tried; the feasible ones; and of those, the ones on which some k centres
-        would break the promise.
+        The largest fraction of a bound that was reached; and where, or where it first broke.
+    examples, feasible, infeasible, nontrivial
+        The instances tried; the feasible and the infeasible ones that were tested; and of those,
+        the ones on which some k centres would break the guarantee.
+    skipped, why_skipped, untested_examples
+        How many were not tested, and why; and each of the given ``examples`` among them.
+    traced, why_not_traced
+        How many runs on symbols guided the search; or why the functions cannot run on symbols.
     geometries, k, clients, candidates
-        Of the feasible instances: their kinds, and the least and the most of each size.
+        Of the tested instances: their kinds, and the least and the most of each size.
     last_gain
         The number of the example with which a ratio last rose by 0.1%. See `still_improving`.
     walked, sampled, why_sampled
-        On how many instances every branch of the coins was run; on how many only some; and why.
+        On how many instances every random choice was run; on how many only some; and why.
     unconfirmed
         Violations in floating point that rational arithmetic or the statistical test rejected.
 
@@ -72,6 +80,16 @@ class Report:
     walked: int = 0
     sampled: int = 0
     why_sampled: str = ""
+    tightest: Witness | None = field(default=None, compare=False)
+    infeasible: int = 0
+    skipped: int = 0
+    why_skipped: str = ""
+    untested_examples: tuple[str, ...] = ()
+    traced: int = 0
+    why_not_traced: str = ""
+    _has_objective: bool = False
+    _has_inequality: bool = False
+    _could_be_larger: bool = False
 
     @property
     def refuted(self) -> bool:
@@ -84,29 +102,56 @@ class Report:
 
     @property
     def still_improving(self) -> bool:
-        """A ratio rose in the second half of the search, so a longer one may well go further."""
+        """A ratio rose in the second half of the search, so a longer one may well go further.
+
+        If none did, that does not show that the worst case was found.
+        """
         return not self.refuted and 2 * self.last_gain > self.examples
 
     def _facts(self) -> dict[str, str]:
-        def beside(worst: float, promised: float | None) -> str:
-            where = " on the instance nearest to its promise" * self.is_per_instance
+        def beside(worst: float, bound: float | None) -> str:
+            if bound is None and (self._has_inequality or (self._has_objective and not worst)):
+                return ""
+            where = " on the instance nearest to its bound" * self.is_per_instance
             where = " on the witness" if where and self.refuted else where
-            promise = "" if promised is None else f", {promised:g} promised{where}"
-            return f"{worst:.6g} at worst{promise}"
+            return f"{worst:.6g} at worst" + (
+                "" if bound is None else f", {bound:g} guaranteed{where}"
+            )
 
-        counts = f"{self.examples:,}: {self.feasible:,} feasible, {self.nontrivial:,} non-trivial"
+        counts = f"{self.examples:,}: {self.feasible:,} feasible"
+        counts += f", {self.infeasible:,} infeasible" * (self.infeasible > 0)
+        counts += f", {self.nontrivial:,} non-trivial"
         counts += f", {self.unconfirmed:,} violations not confirmed" * (self.unconfirmed > 0)
+        untested = self.untested_examples
         facts = {
             "verdict": self.verdict + " by an exception, not by a broken bound" * self.crashed,
-            "cost / OPT": beside(self.worst_cost_ratio, self.cost)
+            "value / OPT" if self._has_objective else "cost / OPT": beside(
+                self.worst_cost_ratio, self.cost
+            )
             + f"; estimated from {self.estimated_from:,} runs" * (self.estimated_from > 0),
             "fairness": beside(self.worst_fairness, self.fairness),
+            "tightest": self._tightest(),
             "examples": counts + "; stopped at the time limit" * self.timed_out,
-            "coins": self._coins(),
+            "skipped": self.why_skipped * (not self.refuted),
+            "not tested": listing(untested, 5) if untested else "",
+            "randomness": self._coins(),
             "searched": self._searched(),
+            "traced": f"no: {self.why_not_traced}"
+            if self.why_not_traced
+            else f"{self.traced:,} runs" * (self.traced > 0),
             "progress": self._progress(),
         }
         return {name: text for name, text in facts.items() if text}
+
+    def _tightest(self) -> str:
+        if (case := self.tightest) is None or self.refuted:
+            return ""
+        is_short = case.exact_ratio is not None and case.exact_ratio.denominator < 10**6
+        value = f"ratio {case.exact_ratio}" if is_short else f"ratio {case.observed:.6g}"
+        if case.kind == "inequality":
+            value = f"{case.observed:.6g} ≤ {case.allowed:.6g}"
+        sizes = f"{case.instance.n_clients} clients and k = {case.instance.k}"
+        return f"{value} on {sizes}; see report.tightest"
 
     def _searched(self) -> str:
         sizes = {"k": self.k, "clients": self.clients, "candidates": self.candidates}
@@ -120,9 +165,16 @@ class Report:
     def _progress(self) -> str:
         if self.verdict != "survived" or not self.last_gain:
             return ""
-        near = "" if self.nearest is None else f"{self.nearest:.2%} of the promise; "
-        trend = "still improving, last at" if self.still_improving else "no gain since"
-        return f"{near}{trend} example {self.last_gain:,}"
+        near = "" if self.nearest is None else f"{self.nearest:.2%} of the bound, "
+        text = f"{near}{'still improving at' if self.still_improving else 'reached at'} example"
+        if (self.nearest or 0) > 0.999:
+            return f"{text} {self.last_gain:,}"
+        others = (
+            "another seed, more examples or large=True"
+            if self._could_be_larger
+            else "another seed or more examples"
+        )
+        return f"{text} {self.last_gain:,}; {others} may find more, at these sizes too"
 
     def _coins(self) -> str:
         parts = [f"every branch on {self.walked:,} of them"] * (self.walked > 0)

@@ -7,14 +7,15 @@ from random import Random
 
 import numpy as np
 
+from fairk.theory.problem.guarantee import violates
 from fairk.theory.support.progress import Deadline
-from fairk.theory.support.tolerances import EXCESS
 
 from ..arithmetic.betting import Capital
+from ..small_instances.family import Skipped
+from .attempts import Attempt
 from .coins import HIDDEN, Unwalkable
-from .one_run import Answer, Declined, quotient
+from .one_run import Outcome, quotient
 from .outcomes import MOST_BRANCHES, Outcomes, is_repeatable, walk
-from .promises import Attempt
 
 _FIRST_RUNS, _MOST_RUNS, MOST_TEST_RUNS = 8, 128, 4096
 #: A walk may use the runs that earlier ones left over, so this bounds only their mean number.
@@ -47,7 +48,7 @@ class Sampler:
                 return attempt
             except Unwalkable as obstacle:
                 if self._deadline.passed:
-                    raise Declined from None
+                    raise Skipped("that the time limit cut short") from None
                 why = str(obstacle)
         if promise.in_expectation or promise.takes_rng:
             self.sampled[why] += not self.is_shrinking
@@ -84,17 +85,18 @@ class Sampler:
         return None
 
     def _walked(self, attempt: Attempt, most: int) -> Attempt:
-        def run(coins: np.random.Generator) -> Answer:
+        def run(coins: np.random.Generator) -> Outcome:
             self._spare_branches = max(0, self._spare_branches - 1)
             return attempt.run(coins)
 
         if self.has_hidden_coins:
             raise Unwalkable(HIDDEN)
         attempt = attempt._replace(outcomes=walk(run, most, self._deadline))
-        share = attempt.shares[0]
-        if attempt.promise.in_expectation and (attempt.cost_ratio > self._highest or share > 1):
-            self._highest = max(self._highest, attempt.cost_ratio)
-            is_first_refutation = share > 1 + EXCESS and not self.is_shrinking
+        if not attempt.promise.in_expectation:
+            return attempt
+        if (share := max(attempt.shares[::2])) > min(self._highest, 1):
+            self._highest = max(self._highest, share)
+            is_first_refutation = violates(share) and not self.is_shrinking
             times = 1 + _REPEATED_RUNS // len(attempt.outcomes.branches) * is_first_refutation
             if not all(is_repeatable(attempt.run, attempt.outcomes) for _ in range(times)):
                 self.has_hidden_coins, self.walked = True, 0

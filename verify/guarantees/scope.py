@@ -10,17 +10,29 @@ from fairk.theory.support.checks import real_number
 from ..small_instances.family import MOST_CLIENTS, Family, family_of, names, span
 
 _LARGE = {"k": 12, "clients": 40}
+#: The optimum of a user's objective takes a call for every set, so all its sizes are smaller.
+_LARGE_WITH_OBJECTIVE = {"k": 6, "clients": 12}
 _SIZES = ("k", "clients", "dimension")
 
 
 def scope(
-    instances: Any, power: float, hypotheses: dict[str, Any], examples: Any, large: bool
+    instances: Any,
+    power: float,
+    hypotheses: dict[str, Any],
+    examples: Any,
+    large: bool,
+    has_objective: bool = False,
 ) -> dict[str, Any]:
     """Arguments for `search`. A size that the caller left alone grows to meet what is asked."""
     free = [name for name in _SIZES if instances is None and name not in hypotheses]
-    if large and "clients" in free and "k" in hypotheses:  # k may be beyond the default clients
-        least = family_of(hypotheses | {"clients": _LARGE["clients"]}).k
-        hypotheses = hypotheses | {"clients": (1, max(span(Family.clients)[1], span(least)[0] + 1))}
+    largest = _LARGE_WITH_OBJECTIVE if has_objective else _LARGE
+    if has_objective:
+        least = span(family_of(hypotheses | {"clients": MOST_CLIENTS}).k)[0]
+        sizes = {"k": 4, "clients": max(8, least + 1)}
+        hypotheses = {name: (1, sizes[name]) for name in sizes if name in free} | hypotheses
+    elif large and "clients" in free and "k" in hypotheses:  # k may be beyond the default clients
+        least = span(family_of(hypotheses | {"clients": _LARGE["clients"]}).k)[0]
+        hypotheses = hypotheses | {"clients": (1, max(span(Family.clients)[1], least + 1))}
     instances = _instances(instances, power, hypotheses)
     examples = _listed(examples)
     if large and not (set(free) & set(_LARGE)):
@@ -42,7 +54,7 @@ def scope(
                 f"examples[{number}] is outside the hypotheses: {why}. Change it, or the arguments "
                 "that state them: power, k, clients, radii, geometry and the like."
             )
-    larger = _stretched(instances, free, **_LARGE) if large else None
+    larger = _stretched(instances, free, **largest) if large else None
     if larger and "infeasible" in names(larger.radii):
         raise InputError('radii="infeasible" tries every set of centres. Leave out large=True.')
     return {"instances": instances, "examples": examples, "around": around, "larger": larger}
@@ -72,8 +84,12 @@ def _instances(instances: Any, power: float, hypotheses: dict[str, Any]) -> Any:
     power = real_number("power", power, least=1, infinite=True)
     if instances is None:
         instances = family_of(hypotheses)
-    elif hypotheses:
-        raise InputError(f"Give instances or {', '.join(hypotheses)}, not both.")
+    elif others := [name for name in hypotheses if name != "feasible"]:
+        raise InputError(f"Give instances or {', '.join(others)}, not both.")
+    elif isinstance(instances, Family):
+        instances = replace(instances, **hypotheses)
+    else:
+        family_of(hypotheses)  # for its checks
     if isinstance(instances, Family) and instances.power is None:
         return replace(instances, power=power)
     if power == 1:

@@ -6,9 +6,14 @@ A file is named for the numbers of its statements, and lists them in its ``CLAIM
 import importlib
 import pkgutil
 from collections.abc import Mapping
+from dataclasses import replace
 
 from ..claims.claim import Claim
 
 _FILES = (importlib.import_module(f".{m.name}", __name__) for m in pkgutil.iter_modules(__path__))
 #: The paper's claims and their repairs, by name.
-CLAIMS: Mapping[str, Claim] = {c.name: c for file in _FILES for c in getattr(file, "CLAIMS", ())}
+CLAIMS: Mapping[str, Claim] = {
+    claim.name: replace(claim, recorded=str(claim.recorded))  # here the default is a record too
+    for file in _FILES
+    for claim in getattr(file, "CLAIMS", ())
+}

@@ -30,13 +30,19 @@ def draw_sketch(family: Family, pick: Pick) -> Sketch:
     size = pick(max(n, m), n + m) if apart else n
     is_client, is_candidate = np.arange(size) < n, np.arange(size) >= size - m
 
-    length, n_hubs = _sizes(pick, base=4), 0
-    if geometry in ("line", "euclidean"):
-        dimension = 1 if geometry == "line" else pick(*span(family.dimension))
+    length, n_hubs = _sizes(pick, base=4, with_zeros=not family.distinct), 0
+    dimensions = span(family.dimension)
+    has_cycles = geometry == "graph" or (geometry == "euclidean" and dimensions[1] > 1)
+    if not family.feasible and has_cycles and size >= 8 and pick(0, 2) == 2:
+        layout = _cycles(size, length(), 0 if geometry == "graph" else max(2, dimensions[0]), pick)
+    elif geometry in ("line", "euclidean"):
+        dimension = 1 if geometry == "line" else pick(*dimensions)
         layout = _points(size, dimension, length, pick)
     elif pick(0, 2) == 2 and size > k + 1:
         n_hubs = min(m, size - 1, max(size - n, pick(1, 2 * k)))
-        layout = _two_sided(size, n_hubs, geometry == "tree", _sizes(pick, base=1), pick)
+        layout = _two_sided(
+            size, n_hubs, geometry == "tree", _sizes(pick, 1, not family.distinct), pick
+        )
     else:
         layout = _edges(size, geometry == "tree", length, pick)
     weights, radii = np.ones(size), np.zeros(size)
@@ -72,12 +78,12 @@ def _one_of(options: Sequence[_Option], pick: Pick) -> _Option:
     return options[pick(0, len(options) - 1)]
 
 
-def _sizes(pick: Pick, base: int) -> Callable[[], float]:
+def _sizes(pick: Pick, base: int, with_zeros: bool = True) -> Callable[[], float]:
     """A source of numbers: all alike or of several scales, and perhaps now and then 0."""
     digits, scales, zeros = _one_of((1, 3, 9, 9), pick), pick(0, 4), pick(0, 3) == 3
 
     def draw() -> float:
-        if zeros and pick(0, 4) == 4:
+        if zeros and with_zeros and pick(0, 4) == 4:
             return 0.0
         return float(pick(1, digits) * base ** pick(0, scales))
 
@@ -89,9 +95,23 @@ def _points(size: int, dimension: int, length: Callable[[], float], pick: Pick) 
     points = np.zeros((size, dimension))
     for place in range(1, size):
         direction = [_one_of((1, -1), pick), *(pick(-2, 2) for _ in range(dimension - 1))]
-        step = length() * np.roll(direction, pick(0, dimension - 1))
+        turn = pick(0, dimension - 1)
+        step = length() * np.array(direction[turn:] + direction[:turn])
         points[place] = points[pick(0, place - 1)] + step
     return points
+
+
+def _cycles(size: int, side: float, dimension: int, pick: Pick) -> Floats:
+    """Squares, or cycles of a graph, far apart. Natural radii on them often admit no solution."""
+    count, places = 4 if dimension else pick(4, size // 2), np.arange(size)
+    cycle, corner = np.divmod(places, count)
+    if dimension:
+        points = np.zeros((size, dimension))
+        points[:, 0], points[:, 1] = corner % 2 + 10 * cycle, corner // 2
+        return points * side
+    steps = abs(corner[:, None] - corner)
+    edges = np.where(cycle[:, None] == cycle, np.minimum(steps, count - steps), 10) * side
+    return np.where(np.eye(size), np.inf, edges)
 
 
 def _edges(size: int, is_tree: bool, length: Callable[[], float], pick: Pick) -> Floats:

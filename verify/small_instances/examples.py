@@ -15,7 +15,7 @@ from .sketch import GRID, HEAVIEST, LONGEST, Sketch
 
 
 def sketch_from(instance: Instance, family: Family) -> Sketch:
-    """The instance, which is in ``family``, in other units and rounded if the grid needs that."""
+    """The instance, which is in ``family``, rounded if the grid needs that."""
     n, m = instance.n_clients, instance.n_candidates
     allowed = [
         kind for kind in (*GEOMETRIES[:2], "graph", "tree") if kind in names(family.geometry)
@@ -39,14 +39,15 @@ def sketch_from(instance: Instance, family: Family) -> Sketch:
         geometry,
         radii_kind,
         "apart" in names(family.candidates),
-        instance.k,
+        min(instance.k, m),
         layout * unit,
         places < n,
         places >= size - m,
         np.append(np.ceil(weights), np.zeros(size - n)),
         np.append(instance.radii * unit, np.full(size - n, np.inf)),
-        np.where(np.isin(places - (size - m), reference.centers if reference else []), 0.0, 1.0),
+        np.where(np.isin(places - (size - m), reference.centers or []), 0.0, 1.0),
         places.astype(float),
+        exponent=-round(math.log2(unit)),
     )
     sketch.snap()
     return sketch

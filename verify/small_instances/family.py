@@ -8,11 +8,11 @@ import numpy as np
 
 from fairk.theory import InputError, Instance
 from fairk.theory.problem.fairness import within
-from fairk.theory.support.arrays import Mask
+from fairk.theory.support.arrays import ALL, Mask
 from fairk.theory.support.checks import real_number, whole_number
 
 from ..arithmetic.exact_metric import is_tree_metric, metric_flaw
-from ..evidence.places import first_candidate
+from ..evidence.places import first_candidate, place_points
 
 GEOMETRIES = ("line", "euclidean", "tree", "graph")
 #: The geometries in which every distance is rational.
@@ -21,6 +21,10 @@ RADII = ("feasible", "tight", "uniform", "natural", "none", "arbitrary", "infeas
 CANDIDATES = ("clients", "apart")
 WEIGHTS = ("any", "positive", "unit")
 MOST_CLIENTS = 200
+
+
+class Skipped(Exception):
+    """An instance is not tested. The words follow "instances", and name the keyword to change."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,11 +43,19 @@ class Family:
     candidates
         "clients", or "apart" for a set of their own, which may overlap the clients.
     k, clients, dimension
-        A number, or the least and the most. ``dimension`` concerns "euclidean".
+        A number, or the least and the most. ``dimension`` concerns "euclidean". ``k=None`` sets no
+        limit on the centres, as in facility location: k is then the number of candidates.
     weights
         "any" whole numbers, 0 included; "positive" ones, which stand for repeated points; "unit".
     power
         That of every instance; ``None`` leaves it to the caller, and means 1 otherwise.
+    feasible
+        Whether a guarantee is only for instances that have a solution within the radii. If not,
+        the search looks for infeasible ones too, and tests the cost wherever OPT exists.
+    distinct
+        Whether no two clients, and no two candidates, may coincide.
+    vary_scale
+        Whether the search also multiplies all lengths by powers of two, from 2⁻⁴⁰ to 2⁴⁰.
     where
         Any further hypothesis, as a test of an instance.
 
@@ -59,12 +71,15 @@ class Family:
     geometry: str | Sequence[str] = GEOMETRIES
     radii: str | Sequence[str] | None = ("feasible", "tight", "natural", "none")
     candidates: str | Sequence[str] = CANDIDATES
-    k: int | tuple[int, int] = (1, 5)
+    k: int | tuple[int, int] | None = (1, 5)
     clients: int | tuple[int, int] = (1, 10)
     dimension: int | tuple[int, int] = (1, 3)
     weights: str = "any"
     power: float | None = None
     where: Callable[[Instance], bool] | None = None
+    feasible: bool = True
+    distinct: bool = False
+    vary_scale: bool = True
 
     def __post_init__(self) -> None:
         for name, known in (("geometry", GEOMETRIES), ("radii", RADII), ("candidates", CANDIDATES)):
@@ -79,7 +94,10 @@ class Family:
             raise InputError(
                 f"weights must be one of {', '.join(map(repr, WEIGHTS))}, not {self.weights!r}."
             )
-        for name in ("k", "clients", "dimension"):
+        for name in ("feasible", "distinct", "vary_scale"):
+            if not isinstance(given := getattr(self, name), bool | np.bool_):
+                raise InputError(f"{name} must be True or False, not {given!r:.60}.")
+        for name in ("clients", "dimension", *["k"] * (self.k is not None)):
             given = getattr(self, name)
             ends = given if isinstance(given, tuple | list) else (given, given)
             values = [whole_number(name, end, least=1) for end in ends]
@@ -109,13 +127,15 @@ class Family:
         if instance.power != (self.power or 1):
             yield f"the power must be {self.power or 1:g}"
         for name, value, limits in (
-            ("k", instance.k, self.k),
+            ("k", instance.k, self.k or max(instance.k, instance.n_candidates)),
             ("the number of clients", instance.n_clients, self.clients),
         ):
             if not _is_in(value, limits):
                 yield f"{name} must be {_worded(limits)}, not {value}"
         if first_candidate(instance) and "apart" not in names(self.candidates):
             yield "the clients must be the candidates"
+        if self.distinct and not has_distinct_places(instance):
+            yield "no two clients, and no two candidates, may coincide"
         weights = instance.weights
         if self.weights != "any" and not ((weights >= 1) & (weights % 1 == 0)).all():
             yield "the weights must be whole and positive"
@@ -147,6 +167,15 @@ def plain_geometry(instance: Instance) -> str:
     return "line" if instance.points.shape[1] == 1 else "euclidean"
 
 
+def has_distinct_places(instance: Instance) -> bool:
+    n, m = instance.n_clients, instance.n_candidates
+    between = instance.space.with_clients_at(list(range(m))).to_clients(ALL, ALL)
+    return bool(
+        np.count_nonzero(between[:n, :n]) + np.count_nonzero(between[n:, n:])
+        == (n * (n - 1) + m * (m - 1))
+    )
+
+
 def has_radii(instance: Instance, kind: str) -> bool:
     radii = instance.radii
     if kind == "arbitrary":
@@ -158,7 +187,10 @@ def has_radii(instance: Instance, kind: str) -> bool:
     distances = instance.distances()
     serves = within(distances, radii[:, None])
     if kind == "tight":  # no centre may be nearer than a radius; a root is rounded up to a whole
-        reached = np.ceil(distances) if instance.space.is_euclidean else distances
+        reached = distances
+        if instance.space.is_euclidean and (points := place_points(instance)) is not None:
+            unit = next(2.0**e for e in range(64, -1, -1) if e == 0 or not (points % 2.0**e).any())
+            reached = np.ceil(distances / unit) * unit
         serves &= within(radii[:, None], reached).all(axis=0)
     if kind == "uniform" and radii.min() < radii.max():
         return False
@@ -200,5 +232,8 @@ def names(option: str | Sequence[str] | None) -> tuple[str, ...]:
     return tuple("none" if each is None else each for each in options)
 
 
-def span(option: int | tuple[int, int]) -> tuple[int, int]:
+def span(option: int | tuple[int, int] | None) -> tuple[int, int]:
+    """The least and the most. Where k has no limit, these bound the planted solution."""
+    if option is None:
+        return 1, 5
     return (option[0], option[1]) if isinstance(option, tuple | list) else (option, option)

@@ -6,6 +6,7 @@ factor, the moves copy one number to another, and move whole clusters with their
 
 import math
 from collections.abc import Callable
+from functools import partial
 from random import Random
 
 import numpy as np
@@ -17,6 +18,7 @@ from .sketch import GRID, Sketch
 
 #: Changes a sketch in place, by a factor where it needs one.
 Move = Callable[[Sketch, Random, float], None]
+_WIDEST_EXPONENT = 40
 
 
 def moves_for(sketch: Sketch, family: Family, vary_centers: bool, vary_seed: bool) -> list[Move]:
@@ -32,8 +34,8 @@ def moves_for(sketch: Sketch, family: Family, vary_centers: bool, vary_seed: boo
         moves += [scale_radius] * 4 + [copy_radius] * 3 + [scale_radii] + [scale_reach] * 3
     if sketch.radii_kind in ("feasible", "tight", "uniform"):
         moves += [replant] + [plant_with_decoy] * 2
-    if sketch.apart:
-        moves += [change_role]
+    moves += [change_role] * sketch.apart
+    moves += [partial(change_scale, family)] * family.vary_scale
     return moves + [change_centers] * 3 * vary_centers + [change_seed] * vary_seed
 
 
@@ -90,10 +92,17 @@ def scale_cluster(sketch: Sketch, rng: Random, factor: float) -> None:
 
 
 def rescale(sketch: Sketch, rng: Random, factor: float) -> None:
-    """Change the unit, which makes room on the grid and finds absolute thresholds."""
+    """Change the unit, which makes room on the grid."""
     factor = rng.choice((0.125, 0.5, 2, 8))
     sketch.layout *= factor
     sketch.radii *= factor
+
+
+def change_scale(family: Family, sketch: Sketch, rng: Random, factor: float = 1) -> None:
+    """An absolute tolerance, or a large number that stands for ∞, fails only at some scales."""
+    power = family.power or 1
+    widest = _WIDEST_EXPONENT if power == math.inf else int(_WIDEST_EXPONENT * min(1, 2 / power))
+    sketch.exponent = rng.randint(-widest, widest) if rng.random() < 1 / 3 else 0
 
 
 def shift_point(sketch: Sketch, rng: Random, factor: float) -> None:
@@ -296,5 +305,5 @@ def _some_radius(sketch: Sketch, rng: Random) -> float:
 
 def _some_edge(sketch: Sketch, rng: Random) -> tuple[int, int]:
     place = _some_place(sketch, rng)
-    neighbours = np.flatnonzero(sketch.layout[place] < np.inf).tolist()
+    neighbours = (sketch.layout[place] < np.inf).nonzero()[0].tolist()
     return place, rng.choice(neighbours or [place])

@@ -4,20 +4,27 @@ Lengths are multiples of `GRID` and weights are whole, so sums of lengths are ex
 point: a matrix of shortest paths is a metric in rational arithmetic too.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from fairk.theory import Instance
-from fairk.theory.support.arrays import Floats, Indices, Mask
+from fairk.theory.support.arrays import Floats, Indices, Mask, read_only
 
 from ..arithmetic.subsets import nearest_in_each_set
-from .family import Family, span
+from .family import Family, Skipped, span
+from .kernels import all_distances, lowest_ranked, natural_radii, round_to_grid
+from .spaces import matrix_space, point_space
 
-# Wider ranges would mostly test the tolerances of the LP solvers that algorithms call.
+# A wider range within one instance would mostly test the LP solvers that algorithms call.
 GRID, LONGEST, HEAVIEST = 2.0**-10, 2.0**14, 2.0**20
+_ARRAYS = ("layout", "is_client", "is_candidate", "weights", "radii", "planted_rank", "center_rank")
+_OUTSIDE_SIZES = "beyond the sizes searched (widen k and clients, or pass large=True)"
+_MALFORMED = "with no weight, or no path between two places"
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +62,8 @@ class Sketch:
     seed: int = 0
     #: The places that decide the measure. Moves favour them.
     focus: tuple[int, ...] = ()
+    #: The instance's lengths are these times 2 to this power, which changes no ratio and no tie.
+    exponent: int = 0
 
     @property
     def size(self) -> int:
@@ -66,23 +75,15 @@ class Sketch:
 
     def distances(self) -> Floats:
         """places × places."""
-        if self.has_points:
-            between: Floats = cdist(self.layout, self.layout)
-            return between
-        paths = self.layout.copy()
-        np.fill_diagonal(paths, 0.0)
-        for via in range(self.size):
-            np.minimum(paths, paths[:, via, None] + paths[via], out=paths)
-        return paths
+        return all_distances(self.layout, self.has_points)
 
     def first_candidates(self, rank: Floats) -> Indices:
-        sites = np.flatnonzero(self.is_candidate)
-        return sites[rank[sites].argsort(kind="stable")[: self.k]]
+        return lowest_ranked(rank, self.is_candidate, self.k)
 
     def actual_radii(self, distances: Floats) -> Floats:
         """Per place, for the kinds that do not follow from the distances alone."""
         if self.radii_kind in ("feasible", "tight", "uniform"):
-            needed = distances[:, self.first_candidates(self.planted_rank)].min(axis=1)
+            needed = np.minimum.reduce(distances.take(self.first_candidates(self.planted_rank), 0))
             if self.geometry == "euclidean":  # a root must be rounded up, and whole is simplest
                 step = GRID if (self.layout % 1).any() else 1.0
                 needed = np.ceil(needed / step) * step
@@ -102,21 +103,22 @@ class Sketch:
 
     def select(self, places: Indices | list[int]) -> "Sketch":
         """A copy with these places, in this order."""
-        places = np.asarray(places)
-        return replace(
-            self,
-            layout=self.layout[places] if self.has_points else self.layout[places][:, places],
-            focus=tuple(i for i, place in enumerate(places.tolist()) if place in self.focus),
-            is_client=self.is_client[places],
-            is_candidate=self.is_candidate[places],
-            weights=self.weights[places],
-            radii=self.radii[places],
-            planted_rank=self.planted_rank[places],
-            center_rank=self.center_rank[places],
-        )
+        places = np.asarray(places, dtype=np.int64)
+        other = self._with_arrays(lambda array: array.take(places, 0))
+        if not self.has_points:
+            other.layout = other.layout.take(places, 1)
+        other.focus = tuple(i for i, place in enumerate(places.tolist()) if place in self.focus)
+        return other
 
     def copy(self) -> "Sketch":
-        return self.select(np.arange(self.size))
+        return self._with_arrays(np.ndarray.copy)
+
+    def _with_arrays(self, change: Callable[[Any], Any]) -> "Sketch":
+        other = object.__new__(Sketch)
+        fields = other.__dict__ = self.__dict__.copy()
+        for name in _ARRAYS:
+            fields[name] = change(fields[name])
+        return other
 
     def without(self, place: int) -> "Sketch":
         """A copy that lacks ``place``. Its edges pass to its nearest neighbour."""
@@ -130,64 +132,64 @@ class Sketch:
         return other.select(np.delete(np.arange(self.size), place))
 
     def attend_to(self, clients: Sequence[int], candidates: Sequence[int]) -> None:
-        chosen = np.flatnonzero(self.is_client)[list(clients)].tolist()
-        self.focus = (*chosen, *np.flatnonzero(self.is_candidate)[list(candidates)].tolist())
+        rows, columns = (
+            self.is_client.nonzero()[0].tolist(),
+            self.is_candidate.nonzero()[0].tolist(),
+        )
+        self.focus = (*[rows[i] for i in clients], *[columns[j] for j in candidates])
 
     def snap(self) -> None:
         """Round every number to its grid and its range."""
-        for lengths in (self.layout, self.radii):
-            rounded = np.rint(lengths.clip(-LONGEST, LONGEST) / GRID) * GRID + 0.0
-            np.copyto(lengths, rounded, where=lengths < np.inf)
-        self.weights = np.rint(np.minimum(self.weights, HEAVIEST))
+        self.layout = np.ascontiguousarray(self.layout)
+        round_to_grid(self.layout.ravel(), GRID, LONGEST)
+        round_to_grid(self.radii, GRID, LONGEST)
+        round_to_grid(self.weights, 1.0, HEAVIEST)
 
     def key(self) -> bytes:
         """Equal for two sketches with the same numbers."""
-        parts = self.layout, self.is_client, self.is_candidate, self.weights, self.radii
-        ranks = self.planted_rank, self.center_rank, np.array([self.k, self.seed])
-        return b"".join(part.tobytes() for part in parts + ranks)
+        fields = self.__dict__
+        numbers = f"{self.k} {self.seed} {self.exponent} {self.radii_kind}".encode()
+        return b"".join([numbers, *[fields[name].tobytes() for name in _ARRAYS]])
 
     def case(self, family: Family) -> Case | None:
         """The case that this stands for; ``None`` if it is not in ``family``."""
-        clients, sites = np.flatnonzero(self.is_client), np.flatnonzero(self.is_candidate)
+        with suppress(Skipped):
+            return self.build(family)
+        return None
+
+    def build(self, family: Family) -> Case:
+        """`case`, which says why not by raising `Skipped`."""
+        clients, sites = self.is_client.nonzero()[0], self.is_candidate.nonzero()[0]
         (fewest, most), (least_k, most_k) = span(family.clients), span(family.k)
-        if not (fewest <= len(clients) <= most and 1 <= len(sites) <= most):
-            return None
-        if self.geometry == "euclidean" and self.layout.shape[1] < span(family.dimension)[0]:
-            return None
-        weights = self.weights[clients]
+        k = len(sites) if family.k is None else self.k
+        if (
+            not (fewest <= len(clients) <= most and 1 <= self.k <= len(sites) <= most)
+            or not (family.k is None or least_k <= k <= most_k)
+            or (self.geometry == "euclidean" and self.layout.shape[1] < span(family.dimension)[0])
+        ):
+            raise Skipped(_OUTSIDE_SIZES)
+        weights, distances = self.weights.take(clients), self.distances()
         if family.weights != "any":
-            weights = weights.clip(1, 1 if family.weights == "unit" else None)
-        if not (least_k <= self.k <= min(most_k, len(sites)) and weights.any()):
-            return None
-        distances = self.distances()
-        if distances.max() == np.inf:
-            return None
-        radii: Floats | str | None = "natural" if self.radii_kind == "natural" else None
-        if self.radii_kind not in ("natural", "none"):
-            radii = self.actual_radii(distances)[clients]
-            if radii.min() < 0:  # k centres serve everyone at distance 0
-                return None
-        power, apart = family.power or 1, not len(clients) == len(sites) == self.size
-        if self.has_points:
-            instance = Instance.from_points(
-                self.layout[clients],
-                self.k,
-                radii=radii,
-                power=power,
-                weights=weights,
-                candidates=self.layout[sites] if apart else None,
-            )
-        else:
-            instance = Instance.from_distances(
-                distances,
-                self.k,
-                radii=radii,
-                power=power,
-                weights=weights,
-                clients=clients if apart else None,
-                candidates=sites if apart else None,
-            )
+            weights = np.ones(len(clients)) if family.weights == "unit" else np.maximum(weights, 1)
+        if not np.count_nonzero(weights) or math.inf in distances[0].tolist():
+            raise Skipped(_MALFORMED)
+        if family.distinct and np.count_nonzero(distances) < self.size * (self.size - 1):
+            raise Skipped("with places that coincide (distinct=False includes them)")
+        if is_natural := self.radii_kind == "natural":
+            radii = natural_radii(distances, clients, weights, k)
+        elif self.radii_kind == "none":
+            radii = np.full(len(clients), np.inf)
+        elif min((radii := self.actual_radii(distances).take(clients)).tolist()) < 0:
+            raise Skipped("that no radii make infeasible")
+        lengths = self.layout.copy() if self.has_points else distances
+        if self.exponent:
+            lengths, radii = np.ldexp(lengths, self.exponent), np.ldexp(radii, self.exponent)
+        space = (point_space if self.has_points else matrix_space)(lengths, clients, sites)
+        power = float(family.power or 1)
+        instance = Instance(space, int(k), power, read_only(weights), read_only(radii), is_natural)
         if family.where is not None and not family.where(instance):
-            return None
-        centers = np.sort(sites.searchsorted(self.first_candidates(self.center_rank)))
-        return Case(instance, tuple(centers.tolist()), self.seed, self.geometry)
+            raise Skipped("that fail the test given as where")
+        centers = range(k)
+        if k < len(sites):
+            centers = sites.searchsorted(self.first_candidates(self.center_rank)).tolist()
+        return Case(instance, tuple(sorted(centers)), self.seed, self.geometry)
