@@ -133,4 +133,5 @@ def _claim_object(claim: "Claim") -> dict[str, Any]:
 
 def _verdict_object(verdict: "Verdict") -> dict[str, Any]:
     witness = verdict.witness
-    return vars(verdict) | {"witness": None if witness is None else witness.as_json()}
+    fields = {name: value for name, value in vars(verdict).items() if not name.startswith("_")}
+    return fields | {"witness": None if witness is None else witness.as_json()}

@@ -131,7 +131,7 @@ class Exact:
         return _apply(ufunc, method, inputs, options)
 
 
-class ExactFraction(Exact, Fraction):  # type: ignore[misc]
+class ExactFraction(Exact, Fraction):
     __hash__ = Fraction.__hash__
 
     def __repr__(self) -> str:
@@ -150,11 +150,11 @@ class Surd(Exact):
         return len(self.top)
 
     def __floor__(self) -> int:
-        nearest = round(approximately(self))
+        nearest: int = round(approximately(self))
         return nearest - bool(self < nearest)
 
     def __ceil__(self) -> int:
-        return -math.floor(-self)
+        return int(-math.floor(-self))
 
     def __repr__(self) -> str:
         return repr(rounded(self))
@@ -278,7 +278,7 @@ def _sum(terms: Iterable[tuple[int, Fraction]]) -> Roots:
 
 def _near(roots: Roots) -> Fraction:
     """The sum to a relative 2⁻⁶⁴, and so with its true sign."""
-    bits, size = 96, sum(map(abs, roots.values()))
+    bits, size = 96, sum(abs(c) for c in roots.values())
     while True:
         scaled = sum(c * math.isqrt(radicand << 2 * bits) for radicand, c in roots.items())
         if abs(scaled) >= size * 2**64:  # each whole root is off by less than 1

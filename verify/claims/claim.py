@@ -212,7 +212,7 @@ class Claim:
 
     def _describe(self, case: Case, _: Measurement | None = None) -> Witness | None:
         example, sides, why_inexact = self._exactly(case)
-        return sides and self._witness(case, example, sides, why_inexact)
+        return None if sides is None else self._witness(case, example, sides, why_inexact)
 
     def _exactly(self, case: Case) -> tuple[Example, Sides | None, str]:
         """The test on exact numbers, or else on floats, with the reason for that."""
@@ -327,7 +327,7 @@ class GuaranteeClaim(Claim):
             measurement = measure(case)
         except Skipped:
             return None
-        return confirm(case, measurement) if violates(measurement.ratio) else None  # type: ignore[no-any-return]
+        return confirm(case, measurement) if violates(measurement.ratio) else None
 
     def _named(self, witness: Witness | None, case: Case) -> Witness | None:
         return witness and replace(

@@ -215,5 +215,5 @@ def _verdict(claim: Claim, results: Iterator[_Result], progress: str) -> Verdict
         witness=total.witness and replace(total.witness, _source=claim),
         conjecture=claim.conjecture,
         unconfirmed=total.unconfirmed,
-        _find_tightest=best.closest and partial(claim.tightest, best.closest, best.part),
+        _find_tightest=partial(claim.tightest, best.closest, best.part) if best.closest else None,
     )

@@ -74,14 +74,13 @@ def check_answer(
     if runs and (witness.is_exact_mean or not is_on_cost) and not _check_chances(witness, found):
         return None
     keys = {}
-    for each in runs or [run]:
-        if _name(each) not in keys:
-            keys[_name(each)] = keys_of(problem, each, found, witness.max_centers)
-    if None in keys.values():
-        return None
+    for name, each in {_name(each): each for each in runs or [run]}.items():
+        if (nearest := keys_of(problem, each, found, witness.max_centers)) is None:
+            return None
+        keys[name] = nearest
     if witness.kind == "inequality" or (is_on_cost and witness.objective is not None):
         return _check_function(witness, function, found)
-    if not is_on_cost:
+    if best is None or not is_on_cost:
         ratio = _check_factor("the fairness is", problem.fairness(keys[_name(run)]), witness, found)
     else:
         costs = {name: problem.cost(each) for name, each in keys.items()}

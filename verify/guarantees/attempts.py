@@ -1,6 +1,5 @@
 """What an algorithm did on one case, beside its guarantee and the optimum."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 

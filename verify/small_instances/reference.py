@@ -71,7 +71,7 @@ def with_objective(
 
 def objective_value(objective: Objective, instance: Instance, centers: list[int]) -> float:
     value = objective(instance, centers.copy())
-    if not isinstance(value, float | Real) or not value >= 0:
+    if not isinstance(value, float | Real) or not float(value) >= 0:
         raise InputError(
             f"objective returned {value!r:.60} for the centres {centers} on: {instance.describe()}"
             ". A ratio to OPT needs one number, of 0 or more. For other bounds, use inequality."

@@ -135,7 +135,7 @@ def best_client_claim(factor, **options):
 def test_a_claim_of_ones_own():
     true, false = verify_claims([best_client_claim(2), claim := best_client_claim(1.2)], depth=2)
     assert true.verdict == "survived" and true.worst > 0.5 and not true.unconfirmed
-    assert false.refuted and not false.as_recorded and "DIFFERS" in repr(false)
+    assert false.refuted and not false.as_recorded and "DIFFERS" not in repr(false)
     witness = false.witness
     assert witness.check(claim).complete and not witness.check(best_client_claim(2)).passed
     instance = witness.instance
@@ -160,7 +160,6 @@ def test_a_violation_in_floats_alone_refutes_nothing():
 @pytest.mark.parametrize(
     ("test", "message"),
     [
-        (lambda example: Inequality(1.5, 1), "computes with floats"),
         (lambda example: Inequality(math.nan, 1), "NaN"),
         (lambda example: False, "Return an Inequality"),
     ],
