@@ -6,7 +6,7 @@ import uuid
 import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import closing, nullcontext
 from datetime import UTC, datetime
 from functools import partial
@@ -44,7 +44,7 @@ def execute(
         pool = WorkerPool(workers)
         submit, slots = pool.submit_task, pool.size
     else:
-        submit, slots = partial(executor.submit, supervise), _MOST_SUBMITTED
+        submit, slots = lambda task: executor.submit(supervise, task), _MOST_SUBMITTED
     distinct: dict[str, PlannedRun] = {}
     for run in runs:
         distinct.setdefault(run.key, run)
@@ -134,17 +134,16 @@ class _Dispatcher:
         try:
             future = submit(task)
         except Exception as error:
+            if isinstance(error.__context__, KeyboardInterrupt):  # as while a thread starts
+                raise error.__context__ from None
             return self._end(run, _lost(error))
         self._submitted[run.key] = future, len(task.job)
         future.add_done_callback(partial(self._collect, run))
 
     def _collect(self, run: PlannedRun, future: Future[Any]) -> None:
         """Called by the executor, so a run is saved even while the next radii are computed."""
-        try:
-            outcome = future.result()
-        except BaseException as error:
-            outcome = _lost(error)
-        self._end(run, outcome)
+        error = CancelledError() if future.cancelled() else future.exception()
+        self._end(run, future.result() if error is None else _lost(error))
 
     def _end(self, run: PlannedRun, outcome: dict[str, Any]) -> None:
         try:

@@ -21,11 +21,10 @@ class Child:
     def __init__(self, task):
         self.batch, self.messages = task.batch, queue.SimpleQueue()
         self.process = types.SimpleNamespace(poll=lambda: None)
-        alive.add(self)
     def send(self, task):
         self.messages.put({"status": "ok"})
     def end(self):
-        alive.discard(self)
+        pass
 
 def planned(key):
     return types.SimpleNamespace(
@@ -40,18 +39,22 @@ def interrupt(frame, event, _):
 def run():
     assert len(dispatch.execute([planned("a"), planned("b")], None, workers=2)) == 2
 
-PLACE, alive, supervising._Child = ("dataset", "size", "k", "method", "seed"), set(), Child
+PLACE, supervising._Child = ("dataset", "size", "k", "method", "seed"), Child
 run()
-for moment in itertools.count():
-    moments = itertools.count()
+sys.unraisablehook = lambda _: ignored.add(moment)  # Python itself drops it in a finaliser
+moment, ignored = -1, set()
+while True:
+    moment, moments = moment + 1, itertools.count()
     try:
         sys.setprofile(interrupt)
         run()
         sys.setprofile(None)
-        if next(moments) <= moment:
-            break
     except KeyboardInterrupt:
         run()
+    else:
+        if next(moments) <= moment:
+            break
+        assert moment in ignored, "the sweep went on"
 assert moment > 100, moment
 """
 
