@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .guarantees.falsifier import falsify as falsify
     from .guarantees.report import Report as Report
     from .locality_gap.local_optima import LocalOptimum as LocalOptimum
+    from .locality_gap.local_optima import load_local_optimum as load_local_optimum
     from .locality_gap.local_optima import worst_local_optimum as worst_local_optimum
     from .paper import CLAIMS as CLAIMS
     from .paper.theorem_1_1_swap_pairs import swap_pairs as swap_pairs

@@ -2,11 +2,13 @@
 
 from .charts import plot_comparison, plot_price_of_fairness, plot_search
 from .counterexample import plot_counterexample
+from .local_optimum import plot_local_optimum
 from .solution import plot_solution
 
 __all__ = [
     "plot_comparison",
     "plot_counterexample",
+    "plot_local_optimum",
     "plot_price_of_fairness",
     "plot_search",
     "plot_solution",

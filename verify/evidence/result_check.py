@@ -17,6 +17,7 @@ from ..arithmetic.rational import SLACK, RationalInstance, exceeds
 from ..arithmetic.subsets import count_sets, sets_in_blocks
 from ..proofs.walk import Tree
 from .files import FilePath, load_document, reading
+from .local_optimum_check import LOCAL_OPTIMUM, check_local_optimum, local_optimum_from_fields
 from .proof_check import check_tree, read_tree, write_vipr
 from .recheck import Recheck
 from .results import StatedSolution, result_from_fields
@@ -35,7 +36,7 @@ def check_file(path: FilePath, *, vipr: FilePath | None = None) -> Recheck:
     Parameters
     ----------
     path
-        A file of `save_result` or `Witness.save`.
+        A file of `save_result`, `Witness.save` or `LocalOptimum.save`.
     vipr
         Where to write the file's proof in the VIPR format, if it holds. The result must come
         from method ``"exact"`` with ``certify=True``.
@@ -59,8 +60,8 @@ def check_file(path: FilePath, *, vipr: FilePath | None = None) -> Recheck:
     >>> fairk.verify.check_file("result.json").complete
     True
     """
-    kind, fields = load_document(path, "result", "witness")
-    if vipr is not None and (kind == "witness" or "proof" not in fields):
+    kind, fields = load_document(path, "result", "witness", LOCAL_OPTIMUM)
+    if vipr is not None and (kind != "result" or "proof" not in fields):
         raise InputError(
             f"{path} holds no search tree to write as VIPR. "
             "Save the result of method 'exact' with certify=True, or --certify."
@@ -69,6 +70,9 @@ def check_file(path: FilePath, *, vipr: FilePath | None = None) -> Recheck:
         with reading(path):
             witness = witness_from_fields(fields)
         return witness.check()
+    if kind == LOCAL_OPTIMUM:
+        with reading(path):
+            return check_local_optimum(local_optimum_from_fields(fields))
     with reading(path):
         instance, stated = result_from_fields(fields)
         problem, tree = RationalInstance(instance), None

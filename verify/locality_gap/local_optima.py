@@ -1,59 +1,71 @@
-"""How bad can a local optimum of swap-based local search be? Examples built to order."""
+"""How bad can a local optimum of swap-based local search be? A search for the worst ones."""
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-from fairk.theory import InputError, Instance
-from fairk.theory.support.arrays import Floats, Indices
+from fairk.theory import InputError
+from fairk.theory.seeding import checked_gamma, find_anchors
 from fairk.theory.support.checks import random_generator, real_number, whole_number
 from fairk.theory.support.display import Described
 from fairk.theory.support.progress import Deadline, report
 
-from .local_optima_lp import (
-    shortest_paths,
-    swapped_sets,
-    whole_proportions,
-    worst_lengths,
-    worst_weights,
+from ..arithmetic.subsets import sets_of
+from ..evidence.files import FilePath, load_document, reading, save_document
+from ..evidence.local_optimum_check import (
+    LOCAL_OPTIMUM,
+    StatedOptimum,
+    check_local_optimum,
+    local_optimum_as_json,
+    local_optimum_from_fields,
 )
-
-#: A (local centre, rival) pair per client. A repeated pair is a heavier client.
-Pattern = list[tuple[int, int]]
+from ..evidence.recheck import Recheck
+from .annealing import anneal
+from .bilinear_program import Setting
+from .gadget import Gadget, in_whole_numbers
+from .restarts import ZERO, descents
 
 _LARGEST_K = 10  # OPT is confirmed by trying every k of the 2k sites
 _MOST_SWAPS = 20_000
 _LARGEST_POWER = 4
-_TEMPERATURE = 0.04
-#: Distances are cut at this many times the longest join, so that none is infinite.
-_FAR = 50
+#: Where the ratio is unbounded, the example's is above this.
+_SHOWN_RATIO = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LocalOptimum(Described):
-    """Centres that no exchange of up to ``swap_size`` centres makes cheaper.
+class LocalOptimum(StatedOptimum, Described):
+    """Centres that no allowed exchange of up to ``swap_size`` centres makes cheaper.
 
-    That, ``cost`` and ``optimum`` were confirmed in whole numbers, by trying every set.
+    `worst_local_optimum` has confirmed each field in whole numbers, by trying every set.
+
+    Attributes
+    ----------
+    instance, center_indices, optimal_indices
+        The local optimum, and a cheapest set of centres that obeys every radius.
+    swap_size, cost, optimum
+        How many centres one exchange may replace, and the costs of those two sets.
+    gamma, anchors
+        The clients that Algorithm 1 picks at this γ. An exchange is allowed if each of them keeps
+        a centre within its radius. Without radii, ``None`` and no clients.
+    epsilon
+        An exchange may gain up to ε/k of the cost, which Algorithm 2 ignores.
+    limit
+        Where the ratio is unbounded, the instance with shorter distances in which OPT is 0. Each
+        instance between the two has the same local optimum. Otherwise ``None``.
 
     Examples
     --------
     >>> from fairk.verify import worst_local_optimum
-    >>> found = worst_local_optimum(2, 1, steps=50)
-    >>> found.instance.evaluate(found.center_indices).cost == found.cost > found.optimum
+    >>> found = worst_local_optimum(2, 1, gamma=6)
+    >>> found.instance.evaluate(found.center_indices).cost == found.cost > 1000 * found.optimum
     True
+    >>> found.unbounded, found.check().complete
+    (True, True)
     """
-
-    instance: Instance
-    center_indices: Indices
-    optimal_indices: Indices
-    swap_size: int
-    cost: int
-    optimum: int
 
     @property
     def exact_ratio(self) -> Fraction:
@@ -64,45 +76,99 @@ class LocalOptimum(Described):
         """cost / OPT."""
         return self.cost / self.optimum
 
+    @property
+    def unbounded(self) -> bool:
+        """Whether ``limit`` proves that no ratio is the worst. False proves no bound."""
+        return self.limit is not None
+
+    def check(self) -> Recheck:
+        """Confirm each field again, as ``fairk check`` does."""
+        return check_local_optimum(self)
+
+    def save(self, path: FilePath) -> None:
+        """Write JSON, for `load_local_optimum` and ``fairk check``."""
+        save_document(path, local_optimum_as_json(self))
+
     def _facts(self) -> dict[str, str]:
-        return {
-            "ratio": f"{self.exact_ratio} = {self.ratio:.4f}",
+        ratio = f"{self.exact_ratio} = {self.ratio:.4f}"
+        facts = {
+            "ratio": f"unbounded, here {self.ratio:,.0f}" if self.unbounded else ratio,
             "k": str(self.instance.k),
             "swap size": str(self.swap_size),
+            "γ": self.gamma and f"{self.gamma:g}",
+            "ε": self.epsilon and f"{self.epsilon:g}",
             "clients": str(self.instance.n_clients),
+            "anchors": self.anchors and str(list(self.anchors)),
             "centres": f"{self.center_indices.tolist()} cost {self.cost}",
             "optimum": f"{self.optimal_indices.tolist()} cost {self.optimum}",
         }
+        return {name: text for name, text in facts.items() if text}
+
+
+def load_local_optimum(path: FilePath) -> LocalOptimum:
+    """Read what `LocalOptimum.save` wrote. Nothing is confirmed until its ``check`` has passed.
+
+    Parameters
+    ----------
+    path
+        A JSON file.
+
+    Returns
+    -------
+    LocalOptimum
+
+    Raises
+    ------
+    InputError
+        The file holds no local optimum, is damaged, or comes from a later release.
+
+    Examples
+    --------
+    >>> from fairk.verify import load_local_optimum, worst_local_optimum
+    >>> worst_local_optimum(2, 1, gamma=6).save("local-optimum.json")
+    >>> load_local_optimum("local-optimum.json").check().complete
+    True
+    """
+    fields = load_document(path, LOCAL_OPTIMUM)[1]
+    with reading(path):
+        return LocalOptimum(**vars(local_optimum_from_fields(fields)))
 
 
 def worst_local_optimum(
     k: int,
     swap_size: int,
     *,
+    gamma: float | None = None,
+    epsilon: float = 0,
     power: int = 1,
     seed: int = 0,
     time_limit: float | None = None,
     steps: int | None = None,
 ) -> LocalOptimum:
-    """Search for a metric, without radii, in which a local optimum costs the most over OPT.
+    """Search for an instance in which a local optimum costs the most over OPT.
 
-    The ratio is a lower bound on the locality gap, which for k-median is at most
-    3 + 2 / ``swap_size``. Each client joins one of k local centres to one of k rivals. Simulated
-    annealing varies this pattern, and a linear program finds the worst metric for each.
+    The ratio is a lower bound on the locality gap. For k-median without radii the gap is at most
+    3 + 2 / ``swap_size``, and with radii it can be unbounded.
 
     Parameters
     ----------
     k, swap_size
         Up to 10 centres, and how many of them one exchange may replace.
+    gamma
+        At least 2. The instance then has radii, and the local search is Algorithm 2: each anchor
+        that Algorithm 1 picks at this γ must keep a centre within its radius.
+    epsilon
+        Below 1. As in Algorithm 2, an exchange counts only if it gains more than ε/k of the cost.
     power
         From 1 to 4. Above 1 only the weights are fitted to it, not the metric.
     seed, time_limit, steps
-        For the annealing, which takes 600 k steps by default.
+        For the search, which takes 600 k steps by default. A step is one of simulated annealing
+        without radii, and every 20 steps pay for one descent by linear programs.
 
     Returns
     -------
     LocalOptimum
-        Confirmed in whole numbers.
+        Confirmed in whole numbers. If it is ``unbounded``, its ratio is above 1,000.
 
     Raises
     ------
@@ -112,29 +178,29 @@ def worst_local_optimum(
     Examples
     --------
     >>> from fairk.verify import worst_local_optimum
-    >>> worst_local_optimum(2, 1, steps=300).exact_ratio
-    Fraction(7, 3)
+    >>> round(worst_local_optimum(2, 1, steps=300).ratio, 2)
+    2.41
+    >>> round(worst_local_optimum(3, 2, gamma=4, steps=300).ratio, 1)
+    3.0
     """
     deadline, rng = Deadline(time_limit), random_generator(seed)
     k, swap_size = whole_number("k", k, least=1), whole_number("swap_size", swap_size, least=1)
     steps = 600 * k if steps is None else whole_number("steps", steps, least=0)
-    power = _checked_power(power)
+    power, epsilon = _checked_power(power), _checked_epsilon(epsilon)
     _check_size(k, swap_size)
-    swaps = swapped_sets(k, swap_size)
+    setting = Setting(k, swap_size, epsilon=epsilon)
+    if gamma is not None:
+        setting = replace(setting, zones=k, gamma=checked_gamma(gamma))
 
-    # With every site equally far from one client, any k centres are optimal.
-    best = _confirm(np.ones((1, 2 * k), dtype=object), [1], swaps, swap_size, power)
+    # The last tenth of the time is kept for the rounding.
+    gadgets = _search(setting, power, rng, steps, Deadline(0.9 * deadline.remaining))
+    best = _confirmed(_trivial(setting, power))
     assert best is not None
-    for ends, weights, lengths, value in _anneal(k, swap_size, rng, steps, deadline):
-        if power == 1 and value < 0.9 * best.ratio:  # too far behind for other weights to help
-            continue
-        value, weights, lengths = _fit_weights(ends, weights, lengths, swaps, power)
-        if value > best.ratio + 1e-6:
-            distances = _whole_distances(ends, lengths, k)
-            found = _confirm(distances, whole_proportions(weights), swaps, swap_size, power)
-            if found is not None and found.exact_ratio > best.exact_ratio:
-                best = found
-        report(f"worst_local_optimum: ratio {best.ratio:.4f} so far")
+    for gadget in gadgets[:5]:
+        if best.unbounded or best.ratio > 0.99 * gadget.ratio:
+            break
+        found = next(filter(None, map(_confirmed, in_whole_numbers(gadget, deadline))), best)
+        best = found if found.unbounded or found.exact_ratio > best.exact_ratio else best
     return best
 
 
@@ -145,6 +211,12 @@ def _checked_power(power: float) -> int:
             "the result is confirmed in whole numbers."
         )
     return int(power)
+
+
+def _checked_epsilon(epsilon: float) -> float:
+    if real_number("epsilon", epsilon, least=0) >= 1:
+        raise InputError(f"epsilon must be below 1, not {epsilon!r}. Theorem 1.1 needs that too.")
+    return float(epsilon)
 
 
 def _check_size(k: int, swap_size: int) -> None:
@@ -158,114 +230,67 @@ def _check_size(k: int, swap_size: int) -> None:
         )
 
 
-def _anneal(
-    k: int, swap_size: int, rng: np.random.Generator, steps: int, deadline: Deadline
-) -> Iterator[tuple[Indices, Floats, Floats, float]]:
-    """Yield each new pattern met: its clients' ends, weights, worst lengths and ratio."""
-    known: dict[tuple[int, ...], float] = {}
-    swaps = swapped_sets(k, swap_size)
-    pattern, value = _first_pattern(k, swap_size, rng, steps, deadline), 0.0
-    for step in range(steps):
-        if step and deadline.passed:
-            return
-        changed = _change(pattern, k, rng) if step else pattern
-        if (shape := _shape(changed, k)) not in known:
-            counts = Counter(changed)
-            ends, weights = np.array(list(counts)), np.array(list(counts.values()), dtype=float)
-            known[shape], lengths = worst_lengths(ends, weights, swaps)
-            yield ends, weights, lengths, known[shape]
-        if known[shape] > value - _TEMPERATURE * value * rng.exponential():
-            pattern, value = changed, known[shape]
+def _search(
+    setting: Setting, power: int, rng: np.random.Generator, steps: int, deadline: Deadline
+) -> list[Gadget]:
+    """The gadgets that set a record in floating point, the worst first."""
+    k, records = setting.k, [_trivial(setting, power)]
+
+    def annealed() -> Iterator[Gadget]:
+        half = Deadline(deadline.remaining / 2)
+        for ends, weights, lengths, _ in anneal(k, setting.swap_size, rng, steps, half):
+            yield Gadget(setting, ends, lengths, weights, np.zeros(0), 50 * lengths.max())
+
+    def descended() -> Iterator[Gadget]:
+        first = records[-1].weight_table() if len(records) > 1 else None
+        yield from map(Gadget.of, descents(setting, rng, math.ceil(steps / 20), deadline, first))
+
+    if setting.swap_size >= k and not setting.epsilon:  # one exchange reaches the optimum
+        return []
+    for found in itertools.chain(() if setting.zones else annealed(), descended()):
+        gadget = found if power == 1 else found.for_power(power)
+        if gadget is not None and gadget.ratio > (1 + 1e-6) * records[-1].ratio:
+            records.append(gadget)
+        report(f"worst_local_optimum: ratio {records[-1].ratio:.4f} so far")
+        if records[-1].ratio > 1 / ZERO:
+            break
+    return records[:0:-1]
 
 
-def _first_pattern(
-    k: int, swap_size: int, rng: np.random.Generator, steps: int, deadline: Deadline
-) -> Pattern:
-    """The worst that a shorter search finds for k − 1, beside one more client on its own."""
-    if k <= swap_size + 1 or steps < 2:
-        return [(site, k + site) for site in range(k)]
-    found = _anneal(k - 1, swap_size, rng, steps * 2 // 3, Deadline(deadline.remaining / 2))
-    ends, weights, _, _ = max(found, key=lambda each: each[3])
-    clients = np.repeat(ends, weights.astype(np.int64), axis=0).tolist()
-    return [*((local, rival + 1) for local, rival in clients), (k - 1, 2 * k - 1)]
+def _trivial(setting: Setting, power: int) -> Gadget:
+    """One client, as near to a local centre as to an optimal one, which gives the ratio 1."""
+    setting = replace(setting, zones=min(setting.zones, 1))
+    ends, radii = np.array([[0, setting.k]]), np.ones(setting.zones)
+    return Gadget(setting, ends, np.ones((1, 2)), np.ones(1), radii, 2.0, power)
 
 
-def _change(pattern: Pattern, k: int, rng: np.random.Generator) -> Pattern:
-    """Rejoin, drop or add a few clients, so that every site is left with one."""
-    while True:
-        changed = list(pattern)
-        for _ in range(rng.geometric(0.5)):
-            client, kind = int(rng.integers(len(changed))), rng.random()
-            local, rival = int(rng.integers(k)), k + int(rng.integers(k))
-            if kind < 0.3:
-                changed[client] = (local, changed[client][1])
-            elif kind < 0.6:
-                changed[client] = (changed[client][0], rival)
-            elif kind < 0.8 and len(changed) > k:
-                del changed[client]
-            elif len(changed) < 3 * k:
-                changed.append((local, rival))
-        if len(set(itertools.chain(*changed))) == 2 * k:
-            return changed
-
-
-def _shape(pattern: Pattern, k: int) -> tuple[int, ...]:
-    """A key that renumbering the sites leaves alone (colour refinement)."""
-    joined: list[Counter[int]] = [Counter() for _ in range(2 * k)]
-    for local, rival in pattern:
-        joined[local][rival] += 1
-        joined[rival][local] += 1
-    colours = [0] * k + [1] * k
-    for _ in range(4):
-        colours = [
-            hash((colour, *sorted((colours[site], count) for site, count in others.items())))
-            for colour, others in zip(colours, joined, strict=True)
-        ]
-    return tuple(sorted(colours))
-
-
-def _fit_weights(
-    ends: Indices, weights: Floats, lengths: Floats, swaps: Indices, power: int
-) -> tuple[float, Floats, Floats]:
-    """The ratio, weights and lengths after choosing the worst weights for these lengths."""
-    k = swaps.shape[1]
-    if not lengths.any():
-        return 0.0, weights, lengths
-    distances = shortest_paths(ends, lengths / lengths.max(), k)[0]
-    costs = np.minimum(distances, _FAR) ** power
-    fitted = worst_weights(costs, swaps)
-    if fitted is None or not fitted.any():
-        return 0.0, weights, lengths
-    return float(fitted @ costs[:, :k].min(axis=1)), fitted, lengths
-
-
-def _whole_distances(ends: Indices, lengths: Floats, k: int) -> Floats:
-    whole = np.array(whole_proportions(lengths.ravel()), dtype=float).reshape(lengths.shape)
-    # Cutting every distance off at one length keeps the triangle inequality.
-    distances: Floats = np.minimum(shortest_paths(ends, whole, k)[0], _FAR * whole.max())
-    return distances
-
-
-def _confirm(
-    distances: Floats, weights: list[int], swaps: Indices, swap_size: int, power: int
-) -> LocalOptimum | None:
-    """The example, if its first k sites are a local optimum in exact arithmetic."""
-    k = swaps.shape[1]
-    if sum(weights) * int(distances.max()) ** power >= 2**53:  # beyond what an Instance can hold
+def _confirmed(gadget: Gadget) -> LocalOptimum | None:
+    """The example, if the check in whole numbers passes."""
+    setting, limit = gadget.setting, None
+    if gadget.ratio == math.inf:
+        while gadget.lengthened(1).ratio <= _SHOWN_RATIO:
+            gadget = gadget.scaled(10)
+        gadget, limit = gadget.lengthened(1), gadget.instance()
+    instance, gamma = gadget.instance(), setting.gamma if setting.zones else None
+    distances, sets = instance.distances(), sets_of(2 * setting.k, setting.k)
+    totals = np.zeros(len(sets))
+    for weight, radius, row in zip(instance.weights, instance.radii, distances, strict=True):
+        nearest = row[sets].min(axis=1)
+        totals += np.where(nearest <= radius, weight * nearest**gadget.power, np.inf)
+    if not 0 < totals.min() <= totals[0] < 2**53:  # an Instance holds no larger whole number
         return None
-    present = np.array(weights) > 0
-    whole = distances[present].astype(np.int64)
-    costs = np.array(weights)[present, None] * whole**power
-    cost, *after_swaps = costs[:, swaps].min(axis=2).sum(axis=0).tolist()
-    if min(after_swaps) < cost:
-        return None
-    sets = np.array(list(itertools.combinations(range(2 * k), k)))
-    totals = np.sum([row[sets].min(axis=1) for row in costs], axis=0)
-    if totals.min() == 0:
-        return None
-    instance = Instance.from_distances(
-        whole, k, radii=None, power=power, weights=np.array(weights)[present]
+    # The anchors of `anchored` itself, so that no tolerance of its own can tell another story.
+    anchors = find_anchors(instance, gamma=setting.gamma).clients.tolist()
+    found = LocalOptimum(
+        instance,
+        sets[0].copy(),
+        sets[totals.argmin()].copy(),
+        setting.swap_size,
+        int(totals[0]),
+        int(totals.min()),
+        gamma,
+        tuple(anchors),
+        setting.epsilon,
+        limit,
     )
-    return LocalOptimum(
-        instance, swaps[0], sets[totals.argmin()], swap_size, cost, int(totals.min())
-    )
+    return found if found.check().complete else None
