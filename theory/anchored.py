@@ -1,6 +1,7 @@
 """Algorithm 2 of Bateni, Cohen-Addad, Epasto and Lattanzi: anchored local search."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -16,6 +17,9 @@ from .seeding import checked_gamma, find_anchors
 from .solvers.outcome import Neighbourhood, Outcome
 from .support.checks import real_number, whole_number
 from .support.progress import Deadline, report
+
+_NO_BOUND = "with swap_size=1 and radii, the cost can be any multiple of the optimum"
+_WARNING = f"{_NO_BOUND.capitalize()}. Raise swap_size, or leave it out."
 
 
 def anchored(
@@ -37,12 +41,16 @@ def anchored(
     A move adds and drops up to ⌊12/ε⌋ centres in all, and is made if it brings the cost under
     (1 − ε/k) times what it was. Single moves are tried first, then the whole neighbourhood.
 
-    ``swap_size=t`` allows 2t changes instead, without the promise on cost. ``start`` replaces the
-    first centres, and must serve every zone.
+    ``swap_size=t`` allows 2t changes instead, without the guarantee on cost. With radii the cost
+    then has no bound for t = 1, which gives a warning, nor for any t if γ ≤ 3. ``start`` replaces
+    the first centres, and must serve every zone.
     """
     deadline = Deadline(time_limit)
     gamma, max_changes = checked_gamma(gamma), move_limit(epsilon, swap_size)
     anchors = find_anchors(instance, gamma=gamma)
+    if _has_no_bound(instance, swap_size):
+        # Python shows a warning once for each line that it is attributed to.
+        warnings.warn(_WARNING, stacklevel=1)
     centers = first_centers(instance, anchors)
     if start is not None:
         centers = checked_start(instance, anchors, start)
@@ -57,6 +65,11 @@ def anchored(
         report(f"anchored: move {len(state.moves)}, cost {state.cost:.8g}")
 
     return replace(instance.evaluate(state.centers), **course_of(state, anchors, not move.proved))
+
+
+def _has_no_bound(instance: Instance, swap_size: int | None) -> bool:
+    """A zone can forbid the one swap that helps. docs/local-optima.md has four such points."""
+    return swap_size == 1 and instance.k > 1 and bool(instance.radii.min() < math.inf)
 
 
 def _find_move(state: SwapState, max_changes: int, below: float, deadline: Deadline) -> Outcome:
@@ -102,7 +115,9 @@ def guarantee(
 ) -> Guarantee:
     gamma, max_changes = checked_gamma(gamma), move_limit(epsilon, swap_size)
     factor, note = cost_factor(gamma, epsilon), ""
-    if instance.power != 1:
+    if _has_no_bound(instance, swap_size):
+        note = _NO_BOUND
+    elif instance.power != 1:
         note = "the cost bound is for k-median"
     elif max_changes < move_limit(epsilon):
         note = "swap_size narrows the neighbourhood that the cost bound needs"
