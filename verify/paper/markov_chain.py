@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from fairk.theory.fast import ROUNDING
 from fairk.theory.support.arrays import Mask
 
-from ..claims.example import Example
+from ..claims.example import Example, Table
 
 State = tuple[int, ...]
 #: Beyond this, a power of the chain's matrix takes too long, and its limit is used.
@@ -25,9 +25,18 @@ class Exchange(NamedTuple):
     cost: Any
 
 
+@lru_cache(1)
+def _costs(example: Example) -> Table:
+    """With whole fractions as integers, which add and compare many times faster."""
+    if not example.exact:
+        return example.costs
+    rows = [[int(c) if c % 1 == 0 else c for c in row] for row in example.costs.tolist()]
+    return np.array(rows, dtype=object)
+
+
 def exchange_costs(example: Example, zones: Mask, centers: State) -> Any:
     """slots × points: the cost if the point replaced that centre; ∞ if that empties a zone."""
-    costs = example.costs
+    costs = _costs(example)
     rests = [centers[:slot] + centers[slot + 1 :] for slot in range(len(centers))]
     return np.array(
         [
@@ -43,8 +52,8 @@ def exchange_costs(example: Example, zones: Mask, centers: State) -> Any:
 
 def best_exchanges(example: Example, zones: Mask, centers: State) -> list[Exchange]:
     """For each point that Algorithm 4 may sample."""
-    paid, totals = example.costs[:, centers].min(axis=1), exchange_costs(example, zones, centers)
-    least, total = totals.min(axis=0), paid.sum()
+    paid, totals = _costs(example)[:, centers].min(axis=1), exchange_costs(example, zones, centers)
+    least, total = totals.min(axis=0), example.number(1) * paid.sum()
 
     def cheapest(point: int) -> list[State]:
         slots = np.flatnonzero(totals[:, point] == least[point]).tolist()
@@ -64,7 +73,7 @@ def expected_costs(example: Example, zones: Mask, starts: Sequence[State], round
 
     @cache
     def moves(state: State) -> list[Exchange]:
-        below = example.cost(state) * (1 if example.exact else 1 - ROUNDING)
+        below = _costs(example)[:, state].min(axis=1).sum() * (1 if example.exact else 1 - ROUNDING)
         return [move for move in best_exchanges(example, zones, state) if move.cost < below]
 
     @cache

@@ -1,5 +1,6 @@
 """Theorem 1.2: the cost of Algorithm 3, which is refuted, and its fairness."""
 
+from dataclasses import replace
 from functools import partial
 
 from fairk.theory import Instance, Solution
@@ -11,7 +12,9 @@ from ..guarantees.promises import Promise
 from ..small_instances.family import Family
 from .lemmas_4_1_and_4_2 import many_steps
 from .notation import MORE_POINTS, POINTS
-from .traps import SMALL_FUNNEL
+from .traps import NATURAL_FUNNEL, SMALL_FUNNEL
+
+_NATURAL = replace(POINTS, radii="natural")
 
 
 def fairness_bound(example: Example) -> Promise:
@@ -41,6 +44,17 @@ CLAIMS = [
         examples=(300, 5),
         recorded="refuted",
         known=[SMALL_FUNNEL],
+    ),
+    Claim(
+        name="theorem-1.2-natural-radii",
+        statement="With natural radii, Algorithm 3 has E[cost] ≤ 2001 · OPT after those rounds.",
+        hypotheses="Those of theorem-1.2-cost, and natural radii.",
+        source="Theorem 1.2",
+        test=partial(many_steps, 3, True),
+        instances=(_NATURAL, replace(_NATURAL, k=(2, 6), clients=(3, 14))),
+        examples=(100, 1),
+        recorded="refuted",
+        known=[NATURAL_FUNNEL],
     ),
     GuaranteeClaim(
         name="theorem-1.2-fairness",

@@ -211,7 +211,10 @@ def test_the_command_fails_when_a_verdict_differs(cli, monkeypatch):
 def test_the_command_lists_claims_by_the_start_of_their_names(cli):
     code, out, _ = cli("verify", "theorem-1.2", "jung", "--list", "--json")
     names = [claim["name"] for claim in json.loads(out)["claims"]]
-    assert (code, names) == (0, ["theorem-1.2-cost", "theorem-1.2-fairness", "method-jung"])
+    assert (code, names) == (
+        0,
+        ["theorem-1.2-cost", "theorem-1.2-natural-radii", "theorem-1.2-fairness", "method-jung"],
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The trap that Algorithm 3 falls into, the promise that is left, and the repair."""
+"""The trap that Algorithm 3 falls into, the guarantee that is left, and the repair."""
 
 import math
 from fractions import Fraction
@@ -19,7 +19,7 @@ OPT = 18_164
 
 
 def chance_of_the_fill(far):
-    """The lower bound of docs/claims.md, step 1."""
+    """The lower bound of docs/arguments.md, step 1."""
     rows, drawn = 11 * far + 63, far + 2
     none_of_three = math.prod(1 - drawn / (rows - i) for i in range(3))
     missed = math.prod(1 - drawn / (rows - 3 - i) for i in range(20))
@@ -46,7 +46,13 @@ def test_the_funnel_traps_the_printed_zones_and_not_narrow_ones(method):
     assert ratios(10, zone_factor=1.25).max() < 2
 
 
-@pytest.mark.parametrize("far", [1, 3])
+def test_off_the_edges_of_the_zones_only_lloyd_steps_leave_the_trap():
+    instance, start = funnel(1, 10**6, 1, radius=10.2), SMALL_FUNNEL[1]
+    assert fairk.solve(instance, "fast", start=start).cost > 500_000 * plain_optimum(instance)
+    assert fairk.solve(instance, "lspp", start=start).cost < 2 * plain_optimum(instance)
+
+
+@pytest.mark.parametrize("far", [1, pytest.param(3, marks=pytest.mark.slow)])
 def test_every_likely_path_from_that_fill_ends_in_the_trap(far):
     """Steps 2 and 3, in fractions, from a fill of the three light places and the heavy ones."""
     heavy = 125
@@ -94,13 +100,15 @@ def test_the_released_witness_to_lemma_4_2_is_outside_its_hypotheses():
     ],
 )
 @pytest.mark.parametrize("method", ["fast", "lspp"])
-def test_the_promise_stays_only_where_the_mended_proof_holds(method, options, cost, fairness, note):
+def test_the_guarantee_stays_only_where_the_mended_proof_holds(
+    method, options, cost, fairness, note
+):
     instance = Instance.from_points([0, 1, 2, 10, 11, 12], 2, power=2)
-    promise = fairk.guarantee(instance, method, **{"rounds": 10**12, **options})
-    assert (promise.cost, promise.fairness) == (cost, fairness) and note in promise.note
+    guarantee = fairk.guarantee(instance, method, **{"rounds": 10**12, **options})
+    assert (guarantee.cost, guarantee.fairness) == (cost, fairness) and note in guarantee.note
 
 
-def test_no_mean_is_promised_where_opt_is_zero():
+def test_no_mean_is_guaranteed_where_opt_is_zero():
     instance = Instance.from_points([0, 0, 5, 9], 2, power=2, weights=[1, 1, 1, 0], radii=None)
     assert "OPT > 0" in fairk.guarantee(instance, "fast", gamma=37, rounds=10**12).note
 
