@@ -114,7 +114,9 @@ def _draw_clients(ax: Axes, found: "LocalOptimum") -> None:
         """The step along a client's line that is farthest from the other lines and the labels."""
         others = np.vstack([*lines[:number], *lines[number + 1 :], *marks, [[-9, 0]]])
         gaps = abs(lines[number][steps, None] - others) / (0.045 * k, 0.04)
-        room = gaps.max(axis=2).min(axis=1).clip(max=1.5) - 0.01 * abs(steps - np.mean(steps))
+        room = gaps.max(axis=2).min(axis=1).clip(max=1.5) - 0.01 * abs(
+            np.subtract(steps, np.mean(steps))
+        )
         marks.append(lines[number][steps[room.argmax()]] + [[-0.02 * k, 0], [0.02 * k, 0]])
         return int(steps[room.argmax()])
 

@@ -91,7 +91,7 @@ class _WholeNumbers:
         paid = weights[:, None] * self.distances ** int(power)
         self._paid = paid.astype(np.int64) if paid.sum() < 2**63 else paid
         self.sets = sets_of(m, k)
-        self.costs = sum(row[self.sets].min(axis=1) for row in self._paid)
+        self.costs: Any = sum(row[self.sets].min(axis=1) for row in self._paid)
         self.balls = (self.distances <= np.array(self.radii)[:, None]).astype(bool)
 
     def cost(self, centers: Indices) -> int:

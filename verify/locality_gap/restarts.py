@@ -82,7 +82,7 @@ def _changed(weights: Floats, rng: np.random.Generator) -> Floats:
             side[i] = rng.permutation(side[i])
         else:
             side[i] = side[other]
-    return weights + usual * np.eye(k) * (weights.sum() == 0)
+    return weights if weights.any() else np.eye(k)
 
 
 def _from_fewer_centers(
