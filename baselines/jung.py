@@ -43,5 +43,5 @@ def small_alpha(instance: Instance) -> float:
 
 def guarantee(instance: Instance, *, search: bool) -> Guarantee:
     flag("search", search)
-    promise = seeding_guarantee(instance, gamma=2)
-    return replace(promise, source="Jung, Kannan and Lutz 2020", note="the cost is ignored")
+    stated = seeding_guarantee(instance, gamma=2)
+    return replace(stated, source="Jung, Kannan and Lutz 2020", note="the cost is ignored")

@@ -85,10 +85,10 @@ class Method:
 
         self.check_options(options)
         state = self._member("guarantee")
-        promise: Guarantee = state(instance, **_accepted(state, self.defaults | options))
-        if promise.needs_metric and (violation := instance.metric_violation):
-            return Guarantee(source=promise.source, note=violation)
-        return promise
+        stated: Guarantee = state(instance, **_accepted(state, self.defaults | options))
+        if stated.needs_metric and (violation := instance.metric_violation):
+            return Guarantee(source=stated.source, note=violation)
+        return stated
 
     def _member(self, name: str) -> Any:
         return getattr(importlib.import_module(f"..{self.module}", __package__), name)

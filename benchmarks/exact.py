@@ -94,7 +94,7 @@ def _highs_result(highs: Any) -> Result:
 
 
 @dataclass
-class Run:
+class Benchmark:
     limit: float
     peer_limit: float
     seed: int
@@ -174,7 +174,7 @@ class Release:
         return Result(*result), seconds
 
 
-def beside_release(run: Run, cases: list[Case]) -> None:
+def beside_release(run: Benchmark, cases: list[Case]) -> None:
     print_header("instance", "exact", "seconds", RELEASE, "seconds", "ratio")
     ratios: dict[str, list[float]] = {"under 2 s": [], "2 s or more": []}
     closed = []
@@ -196,7 +196,7 @@ def beside_release(run: Run, cases: list[Case]) -> None:
             print(f"On the {len(values)} that take it {kind}, the geometric mean is {mean:.2f}.")
 
 
-def proofs(run: Run) -> None:
+def proofs(run: Benchmark) -> None:
     """Solving with a proof, saving it and checking it, beside a plain solve."""
     print_header("instance", "plain", "with proof", "saving", "checking", "ratio", "nodes", "MB")
     path, ratios = run.folder / "result.json", []
@@ -227,7 +227,7 @@ def proofs(run: Run) -> None:
     print(f"\nOn the {len(ratios)} that take a second or more, the geometric mean is {mean:.2f}.")
 
 
-def anchored(run: Run) -> None:
+def anchored(run: Benchmark) -> None:
     """Algorithm 2 at its defaults, whose last step uses the same search, beside `exact`."""
     print_header("instance", "anchored", "seconds", "exact", "seconds")
     for name, build, known in orlib_cases()[:1] + suite_cases(200):
@@ -238,7 +238,7 @@ def anchored(run: Run) -> None:
         print_row(name, f"{solution.cost:.10g}", f"{seconds:.3f}", result, f"{slow:.3f}")
 
 
-SECTIONS: dict[str, Callable[[Run], None]] = {
+SECTIONS: dict[str, Callable[[Benchmark], None]] = {
     "suite": lambda run: run.beside(textbook, suite_cases(100, 200)),
     "fresh": lambda run: run.beside(textbook, fresh_cases()),
     "spopt": lambda run: run.beside(spopt, [orlib_cases()[at] for at in (0, 1, 5, 6, 10)]),
@@ -267,7 +267,7 @@ def main() -> int:
         parser.error(f"no section {', '.join(unknown)}")
     load_kernels()
     with tempfile.TemporaryDirectory() as folder:
-        run = Run(arguments.limit, arguments.peer_limit, arguments.seed, Path(folder))
+        run = Benchmark(arguments.limit, arguments.peer_limit, arguments.seed, Path(folder))
         for name in arguments.sections or SECTIONS:
             print(f"\n## {name}")
             SECTIONS[name](run)

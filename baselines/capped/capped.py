@@ -42,7 +42,7 @@ def capped(
     if proof is not None:
         search.approach(cap)  # only for the best ratio, which the error gives
     elif search.front.cheapest(cap) is None:
-        search.insist([cap])
+        search.retry([cap])
     if (solution := search.solution(cap)) is not None:
         return solution
 

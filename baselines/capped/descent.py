@@ -25,7 +25,7 @@ Centers = NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Attempt:
+class DescentResult:
     """Where a descent ended. ``excess`` is 0 when every limit is kept, and lower is nearer."""
 
     centers: Centers
@@ -42,9 +42,9 @@ class Attempt:
 
 class Descent(Protocol):
     #: The share of kicks that start from a cheap attempt, even if it breaks limits a little.
-    WANDERING: float
+    INFEASIBLE_STARTS: float
 
-    def settle(self, centers: Centers, price: float, bound: float) -> Attempt:
+    def descend(self, centers: Centers, price: float, bound: float) -> DescentResult:
         """Descend from ``centers``, and give up once a cost below ``bound`` is out of sight.
 
         ``price`` in [0, 1] sets the first prices: at 0 cost leads, at 1 the limits do.
@@ -57,7 +57,7 @@ class Descent(Protocol):
 class Swaps:
     """Single swaps among the candidates ``pool``, for a table of costs and of broken limits."""
 
-    RAISES, WANDERING = 60, 0.0
+    RAISES, INFEASIBLE_STARTS = 60, 0.0
 
     def __init__(
         self,
@@ -73,23 +73,23 @@ class Swaps:
         unreachable = np.isinf(costs)
         self.blocked = np.ascontiguousarray((~within(distances, limits[:, None]) | unreachable).T)
         if unreachable.any():
-            dearest = costs.max(axis=1, where=~unreachable, initial=0, keepdims=True)
-            costs = np.minimum(costs, dearest)
+            largest = costs.max(axis=1, where=~unreachable, initial=0, keepdims=True)
+            costs = np.minimum(costs, largest)
         self.costs = np.ascontiguousarray(costs.T)
         self.servable = ~self.blocked.all(axis=0)
 
-    def settle(self, centers: Centers, price: float, bound: float) -> Attempt:
+    def descend(self, centers: Centers, price: float, bound: float) -> DescentResult:
         slots = np.searchsorted(self.pool, centers)
         scale = min(bound, self._paid(slots).sum()) or self.costs.max() or 1.0
         prices = np.full(self.costs.shape[1], scale * 3e-4 * 300**price)
         entering = everyone = np.arange(len(self.pool))
-        best, raises = Attempt(centers, math.inf, math.inf), 0
+        best, raises = DescentResult(centers, math.inf, math.inf), 0
         while True:
             order = self.rng.permutation(entering)
             swaps = priced_swaps(self.costs, self.blocked, prices, slots, order)
             broken, cost = self.blocked[slots].all(axis=0), self._paid(slots).sum()
-            attempt = Attempt(self.pool[slots], float(broken.sum()), cost)
-            best = min(best, attempt, key=lambda a: a.rank)
+            result = DescentResult(self.pool[slots], float(broken.sum()), cost)
+            best = min(best, result, key=lambda a: a.rank)
             broken &= self.servable
             if self.deadline.passed or raises == self.RAISES:
                 return best
@@ -129,7 +129,7 @@ class Lloyd:
     The limits are the radii of ``instance``.
     """
 
-    RAISES, STEPS, WANDERING = 11, 300, 0.75
+    RAISES, STEPS, INFEASIBLE_STARTS = 11, 300, 0.75
     #: The moves aim this far inside the limits, so that an inexact move still keeps them.
     MARGIN = 1e-7
 
@@ -139,11 +139,11 @@ class Lloyd:
         self.points, self.limits = instance.space.client_points, instance.radii
         self.weights = instance.weights.copy()
 
-    def settle(self, centers: Centers, price: float, bound: float) -> Attempt:
+    def descend(self, centers: Centers, price: float, bound: float) -> DescentResult:
         n, weights, limits = len(self.points), self.weights, self.limits
         prices = np.full(n, weights.sum() / len(centers) * 0.05 * 1000**price)
         pulls, aims = np.zeros(n), limits * (1 - self.MARGIN)
-        best, raises, before = Attempt(centers, math.inf, math.inf), 0, math.inf
+        best, raises, before = DescentResult(centers, math.inf, math.inf), 0, math.inf
         for _ in range(self.STEPS):
             labels, distances = self.space.nearest_points(centers)
             paid = weights * distances**2
@@ -153,7 +153,7 @@ class Lloyd:
             if len(broken):
                 merit += (prices[broken] * (distances[broken] ** 2 - limits[broken] ** 2)).sum()
             if (excess, cost) < best.rank:
-                best = Attempt(centers, excess, cost)
+                best = DescentResult(centers, excess, cost)
             gain, before = before - merit, merit
             is_hopeless = 0 <= 20 * gain < (cost + merit) / 2 - bound * 1.002
             if self.deadline.passed or merit == 0 or is_hopeless:
@@ -181,8 +181,8 @@ class Lloyd:
         if self.rng.random() < 0.2:
             clients = self.rng.permutation(len(labels))
             slots, firsts = np.unique(labels[clients], return_index=True)
-            shares = 0.7 * self.rng.random() * self.rng.random((len(slots), 1))
-            kicked[slots] += shares * (self.points[clients[firsts]] - centers[slots])
+            fractions = 0.7 * self.rng.random() * self.rng.random((len(slots), 1))
+            kicked[slots] += fractions * (self.points[clients[firsts]] - centers[slots])
             return kicked
         odds = self.weights * distances**2
         if broken.any() and (self.rng.random() < 0.8 or not odds.any()):

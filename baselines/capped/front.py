@@ -9,7 +9,7 @@ from fairk.theory.problem.fairness import within
 from .descent import Centers
 
 
-class Entry(NamedTuple):
+class ParetoPoint(NamedTuple):
     """A solution without its n labels and distances."""
 
     fairness: float
@@ -21,7 +21,7 @@ class Front:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         #: By increasing fairness, and so by decreasing cost.
-        self.entries: list[Entry] = []
+        self.entries: list[ParetoPoint] = []
 
     def evaluate(self, centers: Centers) -> Solution:
         if centers.ndim == 2:
@@ -31,13 +31,13 @@ class Front:
     def offer(self, centers: Centers) -> Solution:
         """Evaluate ``centers`` on every client, and keep them unless they are beaten."""
         solution = self.evaluate(centers)
-        new = Entry(solution.fairness, solution.cost, centers)
+        new = ParetoPoint(solution.fairness, solution.cost, centers)
         if new.cost < math.inf and not any(_beats(old, new) for old in self.entries):
             kept = [old for old in self.entries if not _beats(new, old)]
             self.entries = sorted([*kept, new], key=lambda entry: entry.fairness)
         return solution
 
-    def cheapest(self, cap: float) -> Entry | None:
+    def cheapest(self, cap: float) -> ParetoPoint | None:
         """The cheapest entry with fairness ≤ ``cap``. This is the check of the cap."""
         fair = [entry for entry in self.entries if within(entry.fairness, cap)]
         return fair[-1] if fair else None
@@ -52,5 +52,5 @@ class Front:
         return self.entries[0].fairness if self.entries else math.inf
 
 
-def _beats(one: Entry, other: Entry) -> bool:
+def _beats(one: ParetoPoint, other: ParetoPoint) -> bool:
     return one.fairness <= other.fairness and one.cost <= other.cost

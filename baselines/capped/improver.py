@@ -11,13 +11,13 @@ from fairk.theory.problem.costs import client_costs
 from fairk.theory.support.arrays import ALL, Floats, Indices, as_indices
 from fairk.theory.support.progress import Deadline, report
 
-from .descent import Attempt, Centers, Descent, Lloyd, Swaps
+from .descent import Centers, Descent, DescentResult, Lloyd, Swaps
 from .front import Front
-from .sample import nearby_candidates, strained, weighted_sample
+from .sample import critical_clients, nearby_candidates, weighted_sample
 
 #: The search sees this many clients at a time, or 20 per centre; and tables of this many entries.
 SAMPLE, TABLE = 2000, 4_000_000
-_ROUNDS, _RETRIES, _GUARDS = 4, 5, 100
+_ROUNDS, _RETRIES, _CRITICAL = 4, 5, 100
 
 
 @dataclass
@@ -45,16 +45,18 @@ class Improver:
             return
         # Explore a sample, then settle on everyone. Clients that this strains join the sample.
         best = self._on_everyone(whole, starts[0])
-        guards, latest = as_indices([]), best.centers
+        critical, latest = as_indices([]), best.centers
         rounds_left = _ROUNDS if kicks else 1
         for _ in range(_RETRIES * rounds_left):
             if not rounds_left or self.deadline.passed or (any_cost and best.excess == 0):
                 return
             seen = self.front.evaluate(best.centers)
             for solution in (seen, self.front.evaluate(latest)):
-                guards = np.union1d(guards, strained(solution, limits, _GUARDS, self.rng))
+                critical = np.union1d(
+                    critical, critical_clients(solution, limits, _CRITICAL, self.rng)
+                )
             weights = weighted_sample(whole, seen, sample, self.rng)
-            clients = np.union1d(guards, np.flatnonzero(weights))
+            clients = np.union1d(critical, np.flatnonzero(weights))
             starts, pool = [best.centers, *starts[-2:]], as_indices([])
             if not self.free:
                 count = min(whole.n_candidates, max(SAMPLE // 4, 2 * self.size))
@@ -65,22 +67,24 @@ class Improver:
             explored = self._explore(descent, starts, kicks // _ROUNDS, any_cost)
             latest = explored.centers
             if explored.excess:  # it cannot serve everyone if it fails the sample
-                settled = self._on_everyone(whole, latest)
+                descended = self._on_everyone(whole, latest)
             else:
-                settled = self._settle_on_everyone(whole, latest, _bound(best))
-            best = min(best, settled, key=lambda attempt: attempt.rank)
+                descended = self._descend_on_everyone(whole, latest, _bound(best))
+            best = min(best, descended, key=lambda result: result.rank)
             # A round that the sample misled does not count.
-            rounds_left -= not (explored.excess == 0 < settled.excess)
+            rounds_left -= not (explored.excess == 0 < descended.excess)
 
-    def _on_everyone(self, whole: Instance, centers: Centers) -> Attempt:
+    def _on_everyone(self, whole: Instance, centers: Centers) -> DescentResult:
         """``centers`` as they are, ranked as a descent would rank them."""
         distances = self.front.offer(centers).distances
         excess = (Lloyd if self.free else Swaps).excess(distances, whole.radii)
         cost = float(client_costs(whole, distances).sum())
-        return Attempt(centers, excess if cost < math.inf else math.inf, cost)
+        return DescentResult(centers, excess if cost < math.inf else math.inf, cost)
 
-    def _settle_on_everyone(self, whole: Instance, centers: Centers, bound: float) -> Attempt:
-        everyone, best = np.arange(whole.n_clients), Attempt(centers, math.inf, math.inf)
+    def _descend_on_everyone(
+        self, whole: Instance, centers: Centers, bound: float
+    ) -> DescentResult:
+        everyone, best = np.arange(whole.n_clients), DescentResult(centers, math.inf, math.inf)
         for _ in range(1 if self.free else _ROUNDS):
             report(f"capped: settling on all {whole.n_clients:,} clients")
             pool = as_indices([])
@@ -89,11 +93,11 @@ class Improver:
                 seen = self.front.evaluate(best.centers)
                 near = nearby_candidates(whole, seen, whole.radii, count, self.rng)
                 pool = np.union1d(near, best.centers)
-            attempt = self._descent(whole, everyone, pool).settle(best.centers, 0.7, bound)
-            self.front.offer(attempt.centers)
-            if attempt.rank >= best.rank or self.deadline.passed:
-                return min(best, attempt, key=lambda attempt: attempt.rank)
-            best = attempt
+            result = self._descent(whole, everyone, pool).descend(best.centers, 0.7, bound)
+            self.front.offer(result.centers)
+            if result.rank >= best.rank or self.deadline.passed:
+                return min(best, result, key=lambda result: result.rank)
+            best = result
         return best
 
     def _descent(self, whole: Instance, clients: Indices, pool: Indices) -> Descent:
@@ -118,13 +122,13 @@ class Improver:
         kicks: int,
         any_cost: bool,
         offer: Callable[[Centers], object] = lambda _: None,
-    ) -> Attempt:
+    ) -> DescentResult:
         """Settle each start, then kick a result and settle again, ``kicks`` times.
 
         The first solution to keep tight limits is often dear and far from the cheap ones. So kicks
         also start from ``cheap``, which may break them, at a penalty that grows while it does.
         """
-        best = cheap = Attempt(starts[0], math.inf, math.inf)
+        best = cheap = DescentResult(starts[0], math.inf, math.inf)
         strictness = 7.0
         for turn in range(len(starts) + kicks):
             if self.deadline.passed or (best.excess == 0 and (any_cost or best.cost == 0)):
@@ -133,15 +137,15 @@ class Improver:
             if turn < len(starts):
                 centers = starts[turn]
             else:
-                wanders = not any_cost and self.rng.random() < descent.WANDERING
-                centers = descent.kick((cheap if wanders else best).centers)
-            attempt = descent.settle(centers, self.rng.random() if turn else 1.0, _bound(best))
-            offer(attempt.centers)
-            best = min(best, attempt, key=lambda attempt: attempt.rank)
-            cheap = min(cheap, attempt, best, key=lambda attempt: attempt.penalised(strictness))
+                is_from_cheap = not any_cost and self.rng.random() < descent.INFEASIBLE_STARTS
+                centers = descent.kick((cheap if is_from_cheap else best).centers)
+            result = descent.descend(centers, self.rng.random() if turn else 1.0, _bound(best))
+            offer(result.centers)
+            best = min(best, result, key=lambda result: result.rank)
+            cheap = min(cheap, result, best, key=lambda result: result.penalised(strictness))
             strictness = min(max(strictness * (1.03 if cheap.excess else 0.97), 0.5), 1e3)
         return best
 
 
-def _bound(best: Attempt) -> float:
+def _bound(best: DescentResult) -> float:
     return best.cost if best.excess == 0 else math.inf

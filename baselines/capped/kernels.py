@@ -101,11 +101,11 @@ def priced_means(
                 if step != 0:
                     pulls[i] += step
                     extra[slot] = max(0.0, extra[slot] + step)
-                    share = step / (mass[slot] + extra[slot])
+                    fraction = step / (mass[slot] + extra[slot])
                     for axis in range(dimension):
                         gap = points[i, axis] - centers[slot, axis] - moves[slot, axis]
-                        moves[slot, axis] += share * gap
-                    change = max(change, abs(share))
+                        moves[slot, axis] += fraction * gap
+                    change = max(change, abs(fraction))
                 if 0 < pulls[i] < prices[i]:  # those at a bound wait for the next pass
                     active[kept] = i
                     kept += 1

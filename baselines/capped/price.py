@@ -77,7 +77,7 @@ def price_of_fairness(
             ruled_out = cap
     missed = [cap for cap in caps if cap > ruled_out and not search.front.cheapest(cap)]
     if missed:
-        search.insist(missed)
+        search.retry(missed)
 
     cheapest = search.front.cheapest(math.inf)
     uncapped = cheapest.cost if cheapest else math.nan

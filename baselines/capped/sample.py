@@ -8,7 +8,7 @@ from fairk.theory.problem.costs import client_costs
 from fairk.theory.problem.fairness import ratios, within
 from fairk.theory.support.arrays import ALL, Floats, Indices, as_indices
 
-_NEEDIEST = 8
+_TIGHTEST = 8
 
 
 def weighted_sample(
@@ -35,12 +35,14 @@ def weighted_sample(
 
 def tightest(solution: Solution, limits: Floats, count: int) -> Indices:
     """The ``count`` clients that are farthest from a centre, relative to their limits."""
-    strain = ratios(solution.distances, limits)
-    count = min(count, len(strain))
-    return as_indices(np.argpartition(-strain, count - 1)[:count])
+    relative = ratios(solution.distances, limits)
+    count = min(count, len(relative))
+    return as_indices(np.argpartition(-relative, count - 1)[:count])
 
 
-def strained(solution: Solution, limits: Floats, count: int, rng: np.random.Generator) -> Indices:
+def critical_clients(
+    solution: Solution, limits: Floats, count: int, rng: np.random.Generator
+) -> Indices:
     """The `tightest` clients, which tend to lie together, and ``count`` of all that are too far."""
     broken = np.flatnonzero(~within(solution.distances, limits))
     spread = rng.choice(broken, min(count, len(broken)), replace=False)
@@ -54,12 +56,12 @@ def nearby_candidates(
     order = np.argsort(solution.distances, kind="stable")
     labels = solution.labels[order]
     groups = [order[labels == slot] for slot in np.unique(labels)]
-    for client in tightest(solution, limits, _NEEDIEST):
+    for client in tightest(solution, limits, _TIGHTEST):
         if not within(solution.distances[client], limits[client]):
             apart = instance.space.to_clients(as_indices(client), ALL)[0]
             groups.append(order[within(apart, limits[client])[order]])
     # Ranks uniform on a log scale favour the clients next to a centre, and exclude none.
-    share = max(1, count // len(groups))
-    drawn = [g[(len(g) ** rng.random(share)).astype(np.int64) - 1] for g in groups if len(g)]
+    per_group = max(1, count // len(groups))
+    drawn = [g[(len(g) ** rng.random(per_group)).astype(np.int64) - 1] for g in groups if len(g)]
     clients = np.unique(np.concatenate(drawn))
     return as_indices([nearest_candidate(instance, int(client)) for client in clients])

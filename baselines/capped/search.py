@@ -115,7 +115,7 @@ class Search:
         if cap < self.front.least_ratio < 1.02 * cap:  # bisection alone never gets there
             attempt(cap)
 
-    def insist(self, caps: list[float]) -> None:
+    def retry(self, caps: list[float]) -> None:
         """Try again for caps that were missed: first reach them at any cost, then cheaply."""
         self.approach(min(caps))
         for cap in sorted(caps, reverse=True):

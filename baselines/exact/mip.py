@@ -9,7 +9,7 @@ import numpy as np
 from fairk.theory import Guarantee, Instance, Solution
 from fairk.theory.problem.cost_table import cost_table
 from fairk.theory.solvers.infeasibility import find_short_proof
-from fairk.theory.solvers.lp.adapters import doubt_of_optimal, own_limit
+from fairk.theory.solvers.lp.adapters import own_limit, why_optimal_is_no_proof
 from fairk.theory.solvers.lp.model import solve_assignment, solve_bottleneck
 from fairk.theory.solvers.lp.solver import checked_solver
 from fairk.theory.support.progress import Deadline
@@ -35,7 +35,7 @@ def mip(instance: Instance, *, solver: Any = None, time_limit: float | None = No
 
 
 def guarantee(instance: Instance, *, solver: Any = None) -> Guarantee:
-    promise, solver = guarantee_of_optimum(instance), checked_solver(solver)
-    if solver is not None and (doubt := doubt_of_optimal(solver) or own_limit(solver)):
-        return replace(promise, cost=None, note=doubt)
-    return promise
+    stated, solver = guarantee_of_optimum(instance), checked_solver(solver)
+    if solver is not None and (reason := why_optimal_is_no_proof(solver) or own_limit(solver)):
+        return replace(stated, cost=None, note=reason)
+    return stated

@@ -1,4 +1,4 @@
-"""Each prior algorithm does the steps that it names, and keeps its promise."""
+"""Each prior algorithm does the steps that it names, and keeps its stated."""
 
 import itertools
 import math
@@ -57,10 +57,10 @@ def metrics(draw):
 
 @settings(max_examples=150)
 @given(metrics())
-def test_promises_hold_on_general_metrics(instance):
+def test_guarantees_hold_on_general_metrics(instance):
     optimum = plain_optimum(instance)
     for method, options in VARIANTS:
-        promise = fairk.guarantee(instance, method, **options)
+        stated = fairk.guarantee(instance, method, **options)
         try:
             solution = fairk.solve(instance, method, **options)
         except InfeasibleError:
@@ -70,8 +70,8 @@ def test_promises_hold_on_general_metrics(instance):
             assert str(refusal).startswith(f"Method {method!r}")
             continue
         assert solution.n_centers <= instance.k and solution.cost < math.inf, method
-        assert solution.fairness <= promise.fairness * (1 + 1e-8), method
-        assert promise.cost is None or solution.cost <= promise.cost * optimum * (1 + 1e-8), method
+        assert solution.fairness <= stated.fairness * (1 + 1e-8), method
+        assert stated.cost is None or solution.cost <= stated.cost * optimum * (1 + 1e-8), method
 
 
 def cloud(seed, n=30, k=4, **settings):
@@ -103,10 +103,10 @@ def test_mahabadi_vakilian_ends_at_a_local_optimum(swap_size, alpha):
                 assert plain_cost(instance, other) >= 0.99 * found.cost
 
 
-def test_84_is_promised_for_the_theorys_settings_alone():
+def test_84_is_guaranteed_for_the_theorys_settings_alone():
     def factors(instance, **options):
-        promise = fairk.guarantee(instance, "mahabadi-vakilian", **options)
-        return promise.cost, promise.fairness
+        stated = fairk.guarantee(instance, "mahabadi-vakilian", **options)
+        return stated.cost, stated.fairness
 
     assert factors(cloud(0), preset="theory") == (84, 7)
     assert factors(cloud(0)) == (None, 4)

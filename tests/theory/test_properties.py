@@ -72,8 +72,8 @@ def test_theorem_1_1_from_a_start_that_no_move_takes_to_the_optimum(seed):
         [*heavy, *(heavy + gaps)], k, weights=[*weights, *[1] * k], radii=10
     )
     start = list(range(k, 2 * k))
-    promised = fairk.guarantee(instance, "anchored", gamma=gamma, epsilon=epsilon).cost
-    bound = promised * gaps.sum()  # each pair needs a centre, and the heavy point is the better
+    factor = fairk.guarantee(instance, "anchored", gamma=gamma, epsilon=epsilon).cost
+    bound = factor * gaps.sum()  # each pair needs a centre, and the heavy point is the better
     # Even the best six exchanges leave the start above the bound.
     assert np.sort(gaps * weights)[:-6].sum() > bound
     solution = fairk.solve(instance, "anchored", gamma=gamma, epsilon=epsilon, start=start)
@@ -108,7 +108,7 @@ def test_algorithm_2_makes_legal_moves_and_ends_at_a_local_optimum(instance, set
 
 
 @given(strategies.instances(radii=FEASIBLE), st.sampled_from([1, 2]), st.integers(0, 99))
-def test_algorithm_3_is_within_twice_gamma_and_never_gets_dearer(instance, power, seed):
+def test_algorithm_3_is_within_twice_gamma_and_its_cost_never_rises(instance, power, seed):
     solution = fairk.solve(instance.replace(power=power), "fast", gamma=3, rounds=30, seed=seed)
     assert solution.fairness <= 6 * SLACK
     costs = [solution.start_cost, *(move.cost for move in solution.moves)]

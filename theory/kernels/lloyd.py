@@ -7,11 +7,11 @@ from . import kernel
 
 
 @kernel()
-def _distance(anchor: Floats, center: Floats, direction: Floats, share: float) -> float:
+def _distance(anchor: Floats, center: Floats, direction: Floats, fraction: float) -> float:
     """From ``anchor`` to ``center + share · direction``, rounded as that centre would be."""
     total = 0.0
     for j in range(len(anchor)):
-        total += (center[j] + share * direction[j] - anchor[j]) ** 2
+        total += (center[j] + fraction * direction[j] - anchor[j]) ** 2
     return math.sqrt(total)
 
 
@@ -23,16 +23,16 @@ def advance(
 
     The centre aims for the ``radii``, and counts as in a zone up to the ``reaches``.
     """
-    center, share, length = centers[slot], 1.0, 0.0
+    center, fraction, length = centers[slot], 1.0, 0.0
     for j in range(len(center)):
         length += direction[j] ** 2
     if length == 0:
         return
     length = math.sqrt(length)
     zone, retreat = 0, 2.0**-40
-    while zone < len(anchors) and share > 0:
+    while zone < len(anchors) and fraction > 0:
         anchor, radius = anchors[zone], radii[zone]
-        served = _distance(anchor, center, direction, share) <= reaches[zone]
+        served = _distance(anchor, center, direction, fraction) <= reaches[zone]
         for other in range(len(centers)):
             if served:
                 break
@@ -47,10 +47,10 @@ def advance(
             along += (center[j] - anchor[j]) * (direction[j] / length)
         room = max(0.0, radius**2 - _distance(anchor, center, direction, 0.0) ** 2)
         limit = (math.sqrt(along**2 + room) - along) / length
-        if limit < share:
-            share = limit
+        if limit < fraction:
+            fraction = limit
         else:  # far from the origin, the nearest doubles to the rim can lie outside it
-            share, retreat = share * (1 - retreat), 2 * retreat
+            fraction, retreat = fraction * (1 - retreat), 2 * retreat
         zone = 0
     for j in range(len(center)):
-        center[j] += share * direction[j]
+        center[j] += fraction * direction[j]

@@ -9,7 +9,7 @@ from . import kernel
 
 
 @kernel()
-def post_clients(
+def accumulate_clients(
     table: Floats,
     start: int,
     stop: int,

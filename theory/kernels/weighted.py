@@ -71,8 +71,8 @@ def running_sums(weights: Floats, gaps: Floats, length: int) -> Floats:
 
 
 @kernel()
-def _select(values: Floats, masses: Floats, count: int, share: float) -> float:
-    """The least of ``values[:count]`` such that those up to it weigh ``share`` (quickselect).
+def _select(values: Floats, masses: Floats, count: int, target: float) -> float:
+    """The least of ``values[:count]`` such that those up to it weigh ``target`` (quickselect).
 
     The largest, if rounding leaves them all short of it. Both arrays are overwritten.
     """
@@ -83,7 +83,7 @@ def _select(values: Floats, masses: Floats, count: int, share: float) -> float:
         up_to = 0.0
         for i in range(count):
             up_to += masses[i] * (values[i] <= pivot)
-        enough = passed + up_to >= share
+        enough = passed + up_to >= target
         if enough or not found:
             quantile, found = pivot, enough
         if not enough:
@@ -98,8 +98,8 @@ def _select(values: Floats, masses: Floats, count: int, share: float) -> float:
 
 
 @kernel()
-def weighted_quantiles(table: Floats, weights: Floats, share: float, brackets: Floats) -> Floats:
-    """Per row, the least entry such that those up to it weigh ``share`` or more.
+def weighted_quantiles(table: Floats, weights: Floats, target: float, brackets: Floats) -> Floats:
+    """Per row, the least entry such that those up to it weigh ``target`` or more.
 
     ``brackets`` holds per row a low and a high guess, which affect only the speed (Floyd and
     Rivest). Columns past ``len(weights)`` are ignored.
@@ -120,11 +120,11 @@ def weighted_quantiles(table: Floats, weights: Floats, share: float, brackets: F
                 count += value >= low
                 below += mass * (value < low)
                 up_to += mass
-            if below >= share and low > -np.inf:
+            if below >= target and low > -np.inf:
                 low, high = -np.inf, low
-            elif up_to < share and high < np.inf:
+            elif up_to < target and high < np.inf:
                 low, high = high, np.inf
             else:
                 break
-        quantiles[row] = _select(values, masses, count, share - below)
+        quantiles[row] = _select(values, masses, count, target - below)
     return quantiles

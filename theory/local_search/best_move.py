@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..kernels.move_totals import post_clients
+from ..kernels.move_totals import accumulate_clients
 from ..problem.cost_table import cost_table, require_table
 from ..problem.instance import Instance
 from ..support.arrays import Floats, Indices, Mask, read_only
@@ -42,7 +42,7 @@ class TotalsSwapState(SwapState):
     def __init__(self, instance: Instance, centers: Indices, zones: Mask, costs: Floats) -> None:
         self._costs = read_only(np.ascontiguousarray(costs))
         super().__init__(instance, centers, zones, self._costs.T)
-        self._posted: tuple[Indices, Floats] | None = None
+        self._counted: tuple[Indices, Floats] | None = None
         self._added, self._closing, self._peak = np.empty(0), np.empty((0, 0)), math.inf
 
     def best_single_move(self) -> tuple[float, Indices]:
@@ -62,13 +62,13 @@ class TotalsSwapState(SwapState):
 
     def _update(self, slots: int) -> None:
         nearest = np.column_stack([self.first, self.second if slots else self.first])
-        posted, self._posted = self._posted, (self.owner, nearest)
-        if posted and len(self._closing) == slots and self._peak <= _LARGEST_FALL * self.cost:
-            owner, before = posted
+        counted, self._counted = self._counted, (self.owner, nearest)
+        if counted and len(self._closing) == slots and self._peak <= _LARGEST_FALL * self.cost:
+            owner, before = counted
             changed = ((before != nearest).any(axis=1) | (owner != self.owner)).nonzero()[0]
             if 2 * len(changed) < len(nearest):
                 # A client's two postings follow each other, so its row is read from memory once.
-                self._post(
+                self._accumulate(
                     changed.repeat(2),
                     np.tile([-1.0, 1.0], len(changed)),
                     np.column_stack([owner[changed], self.owner[changed]]).ravel(),
@@ -77,15 +77,17 @@ class TotalsSwapState(SwapState):
                 return
         n, m = self._costs.shape
         self._added, self._closing, self._peak = np.zeros(m), np.zeros((slots, m)), 0.0
-        self._post(np.arange(n), np.ones(n), self.owner, nearest)
+        self._accumulate(np.arange(n), np.ones(n), self.owner, nearest)
 
-    def _post(self, clients: Indices, signs: Floats, owners: Indices, nearest: Floats) -> None:
-        def post(part: slice) -> None:
+    def _accumulate(
+        self, clients: Indices, signs: Floats, owners: Indices, nearest: Floats
+    ) -> None:
+        def accumulate(part: slice) -> None:
             totals = self._added, self._closing
-            post_clients(
+            accumulate_clients(
                 self._costs, part.start, part.stop, clients, signs, owners, nearest, *totals
             )
 
         # Each total is summed by one piece, so the cut may follow the threads. Long rows are quick.
-        in_parallel(post, pieces(len(self._added), len(clients), usual=thread_count()))
+        in_parallel(accumulate, pieces(len(self._added), len(clients), usual=thread_count()))
         self._peak = max(self._peak, float(nearest[:, 1].sum()), self.cost)

@@ -80,8 +80,8 @@ def lagrangian_bound(costs: Floats, k: int, multipliers: Floats, noise: float = 
     for rows in blocks(*costs.shape):
         per_candidate += np.minimum(0.0, costs[rows] - multipliers[rows, None]).sum(axis=0)
     gains = np.sort(per_candidate)[:k].sum()
-    share = noise + (len(costs) + k + 2) * np.finfo(float).eps
-    return max(0.0, float(multipliers.sum() + gains - share * (abs(multipliers).sum() - gains)))
+    error = noise + (len(costs) + k + 2) * np.finfo(float).eps
+    return max(0.0, float(multipliers.sum() + gains - error * (abs(multipliers).sum() - gains)))
 
 
 def guess_optimum(costs: Floats, k: int) -> float:

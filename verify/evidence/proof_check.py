@@ -10,18 +10,18 @@ from ..arithmetic.intervals import Number, exactly
 from ..arithmetic.rational import RationalInstance
 from ..proofs.table import Question
 from ..proofs.vipr.writer import vipr_lines
-from ..proofs.walk import Tree, first_open_leaf
+from ..proofs.walk import ProofTree, first_open_leaf
 from .files import FilePath, write_atomically
 from .recheck import Recheck
 from .statements import precision
 
 
-def read_tree(problem: RationalInstance, proof: Proof, bound: float) -> Tree:
+def read_tree(problem: RationalInstance, proof: Proof, bound: float) -> ProofTree:
     """The proof that OPT is at least ``bound``. One that is no tree is an error."""
-    return Tree(proof, Question(problem, bound, proof.step))
+    return ProofTree(proof, Question(problem, bound, proof.step))
 
 
-def check_tree(tree: Tree, optimum: Number | None, found: Recheck) -> None:
+def check_tree(tree: ProofTree, optimum: Number | None, found: Recheck) -> None:
     """``optimum`` is the cost of the solution, if that is called optimal."""
     problem, bound, proved = tree.question.problem, tree.question.bound, tree.question.proved
     size = tree.proof.n_nodes
@@ -41,5 +41,5 @@ def check_tree(tree: Tree, optimum: Number | None, found: Recheck) -> None:
         found.skip(f"that {what}: {source} proves only OPT ≥ {exactly(proved):.12g}")
 
 
-def write_vipr(path: FilePath, tree: Tree, centers: Sequence[int] | None) -> None:
+def write_vipr(path: FilePath, tree: ProofTree, centers: Sequence[int] | None) -> None:
     write_atomically(path, vipr_lines(tree, centers))

@@ -15,7 +15,7 @@ from ..arithmetic.intervals import Interval, Number, exactly, product, rational
 from ..arithmetic.lagrangian import exact_bound
 from ..arithmetic.rational import SLACK, RationalInstance, exceeds
 from ..arithmetic.subsets import count_sets, sets_in_blocks
-from ..proofs.walk import Tree
+from ..proofs.walk import ProofTree
 from .files import FilePath, load_document, reading
 from .local_optimum_check import LOCAL_OPTIMUM, check_local_optimum, local_optimum_from_fields
 from .proof_check import check_tree, read_tree, write_vipr
@@ -97,7 +97,7 @@ def check_file(path: FilePath, *, vipr: FilePath | None = None) -> Recheck:
 
 
 def _check_solution(
-    problem: RationalInstance, stated: StatedSolution, tree: Tree | None, found: Recheck
+    problem: RationalInstance, stated: StatedSolution, tree: ProofTree | None, found: Recheck
 ) -> None:
     if (keys := keys_of(problem, stated.run, found)) is None:
         return
@@ -188,7 +188,7 @@ def _conclusion(what: str, source: str, how: str) -> str:
 
 
 def _check_infeasible(
-    problem: RationalInstance, proof: InfeasibleError, tree: Tree | None, found: Recheck
+    problem: RationalInstance, proof: InfeasibleError, tree: ProofTree | None, found: Recheck
 ) -> None:
     n, k = problem.instance.n_clients, problem.k
     if proof.clients:

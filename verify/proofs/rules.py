@@ -31,13 +31,13 @@ class Node:
     pairs: NDArray[Any]
     is_closed: bool = False
 
-    def follow_up(self) -> int:
-        found, kept = _follow_up(self.k, self.states, self.paid, self.pairs)
+    def propagate(self) -> int:
+        found, kept = _propagate(self.k, self.states, self.paid, self.pairs)
         self.pairs, self.is_closed = self.pairs[:kept], self.is_closed or found == NO_SET
         return found
 
     def bound(self, multipliers: Floats) -> int:
-        """Call it only after `follow_up` has found nothing."""
+        """Call it only after `propagate` has found nothing."""
         found = _bound(self.k, self.states, self.paid, self.pairs, multipliers, self.goal)
         self.is_closed = self.is_closed or found == NO_SET
         return found
@@ -82,7 +82,7 @@ class Node:
 
 
 @kernel()
-def _follow_up(k: int, states: NDArray[np.int8], paid: Floats, pairs: Any) -> tuple[int, int]:
+def _propagate(k: int, states: NDArray[np.int8], paid: Floats, pairs: Any) -> tuple[int, int]:
     """Rule 1: let the open sites serve, and open a site that is an unserved client's last.
 
     Moves the pairs that can still help to the front, and returns their number too.

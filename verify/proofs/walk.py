@@ -19,7 +19,7 @@ _MOST_DEMANDS = 64
 _REMEDY = "Check it on a larger machine."
 
 
-class Tree:
+class ProofTree:
     """A proof that has been found to be a tree, with every index in range."""
 
     def __init__(self, proof: Proof, question: Question) -> None:
@@ -96,7 +96,7 @@ class Tree:
 
 
 @np.errstate(all="ignore")
-def first_open_leaf(tree: Tree) -> int | None:
+def first_open_leaf(tree: ProofTree) -> int | None:
     """The number of a leaf that the rules do not close. With none, the proof holds."""
     waiting, done, deepest = [(0, tree.root())], 0, 64
     while waiting:
@@ -126,7 +126,7 @@ def first_open_leaf(tree: Tree) -> int | None:
 
 
 def _settle(node: Node) -> None:
-    while not node.is_closed and node.follow_up() == SITES_FIXED:
+    while not node.is_closed and node.propagate() == SITES_FIXED:
         pass
 
 

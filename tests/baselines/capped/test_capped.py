@@ -97,7 +97,7 @@ def test_fixed_sites_and_islands(route):
 
 
 @pytest.mark.parametrize("name", ["adult-1000", "shuttle-1000"])
-def test_no_dearer_than_lspp_at_its_fairness(name):
+def test_no_costlier_than_lspp_at_its_fairness(name):
     instance = Instance.from_points(suite_points(name), 10, power=2)
     rival = fairk.solve(instance, "lspp", seed=5)
     assert fairk.solve(instance, "capped", max_ratio=rival.fairness).cost <= rival.cost

@@ -55,8 +55,8 @@ def test_optimal_from_a_solver_that_gave_up(power, cost, optimum):
     assert solution.cost == cost and solution.lower_bound <= optimum
     assert not solution.optimal and not solution.timed_out
     assert "GivesUp is not known to be a proof" in solution.note and solution.note in repr(solution)
-    promise = fairk.guarantee(instance, "mip", solver=GivesUp(3))
-    assert (promise.cost, promise.fairness) == (None, 1) and "GivesUp" in promise.note
+    stated = fairk.guarantee(instance, "mip", solver=GivesUp(3))
+    assert (stated.cost, stated.fairness) == (None, 1) and "GivesUp" in stated.note
     comparison = fairk.compare(instance, [("mip", {"solver": GivesUp(3)})])
     assert comparison.optimum == optimum and not comparison.broken
 
@@ -143,7 +143,7 @@ def test_the_number_of_threads_may_change():
 
 
 @pytest.mark.parametrize(
-    ("solver", "is_doubted"),
+    ("solver", "is_no_proof"),
     [
         (pulp.HiGHS(simplex_iteration_limit=10**6), False),
         (pulp.HiGHS(mip_allow_restart=True, mip_rel_gap=0, log_file="gap.log"), False),
@@ -163,12 +163,12 @@ def test_the_number_of_threads_may_change():
         (pulp.GUROBI_CMD(), True),
     ],
 )
-def test_options_are_read_by_their_words(solver, is_doubted):
-    assert bool(adapters.doubt_of_optimal(solver)) == is_doubted
+def test_options_are_read_by_their_words(solver, is_no_proof):
+    assert bool(adapters.why_optimal_is_no_proof(solver)) == is_no_proof
 
 
 def test_the_command_line_says_why(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(adapters, "_BELIEVED", ())
+    monkeypatch.setattr(adapters, "_TRUSTED", ())
     (file := tmp_path / "line.csv").write_text("x\n0\n1\n5\n10\n")
     code, out, err = cli("solve", file, "-k", 2, "--method", "mip", "--set", "solver=HiGHS")
     assert code == 0 and "not known to be a proof" in out

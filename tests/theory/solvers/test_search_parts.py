@@ -8,11 +8,11 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from fairk.theory.solvers.branch_and_bound import from_table, minimise_sum, presolve
-from fairk.theory.solvers.branch_and_bound.bound import SPLIT, Verdicts, expand
+from fairk.theory.solvers.branch_and_bound.bound import SPLIT, NodeResults, expand
 from fairk.theory.solvers.branch_and_bound.diving import dive
 from fairk.theory.solvers.branch_and_bound.nodes import Nodes
 from fairk.theory.solvers.branch_and_bound.pairs import cheapest, restrict
-from fairk.theory.solvers.branch_and_bound.problem import CLOSED, OPEN, Problem
+from fairk.theory.solvers.branch_and_bound.problem import CLOSED, OPEN, LocationProblem
 from fairk.theory.solvers.branch_and_bound.root import RootBound
 from fairk.theory.solvers.branch_and_bound.selection import choose
 from fairk.theory.support.progress import Deadline
@@ -97,7 +97,7 @@ def test_fixing_keeps_every_solution_within_the_cutoff():
         costs = table(seed, missing=0.2) + np.random.default_rng(seed).random((12, 9))
         totals = {s: costs[:, s].min(axis=1).sum() for s in itertools.combinations(range(9), 3)}
         cutoff = sorted(totals.values())[seed % 3] * (1 + 1e-14)
-        problem = Problem(from_table(costs), 3, np.zeros(9, bool), 3)
+        problem = LocationProblem(from_table(costs), 3, np.zeros(9, bool), 3)
         root = RootBound(problem, problem.most.copy())
         while not root.is_done(cutoff):
             root.advance(cutoff)
@@ -105,16 +105,16 @@ def test_fixing_keeps_every_solution_within_the_cutoff():
         assert root.bound == pytest.approx(root.multipliers.sum() - np.sort(gains)[-3:].sum())
         limits, first = root.limits(cutoff), np.array([0])
         pairs = restrict(problem.pairs, np.ones(9, bool), limits)
-        nodes, verdicts = (
+        nodes, results = (
             Nodes.starting(root.iterate, root.bound).grown(2),
-            Verdicts.blank(1, pairs),
+            NodeResults.blank(1, pairs),
         )
         setting = problem.setting(pairs, limits, cutoff, cutoff, root.bound)
-        expand(setting, nodes, first, first + 1, np.ones(9), first, verdicts)
+        expand(setting, nodes, first, first + 1, np.ones(9), first, results)
         assert nodes.bounds[0] <= min(totals.values())
         states = nodes.states[0].copy()
-        states[verdicts.sets[0]] = 0  # undo the branch
-        assert verdicts.sets.any() == (verdicts.kinds[0] >= SPLIT)
+        states[results.sets[0]] = 0  # undo the branch
+        assert results.sets.any() == (results.kinds[0] >= SPLIT)
         for subset in (s for s, total in totals.items() if total <= cutoff):
             used = np.unique(np.array(subset)[costs[:, subset].argmin(axis=1)])
             assert set(np.flatnonzero(states == OPEN)) <= set(subset), seed
@@ -126,7 +126,7 @@ def test_fixing_keeps_every_solution_within_the_cutoff():
 
 def test_a_dive_ends_at_k_sites_near_the_optimum():
     points = np.random.default_rng(0).random((300, 2))
-    problem = Problem(from_table(cdist(points, points)), 60, np.zeros(300, bool), 60)
+    problem = LocationProblem(from_table(cdist(points, points)), 60, np.zeros(300, bool), 60)
     best = minimise_sum(problem.pairs, 60, Deadline()).lower_bound
     root = RootBound(problem, np.full(300, 0.05))
     while not root.is_done(1.05 * best):

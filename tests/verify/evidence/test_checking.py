@@ -219,11 +219,11 @@ def test_a_site_that_only_seems_best_in_floats_hides_no_other():
     assert exact_bound(RationalInstance(instance), np.array([10.0, 10, 0])) == 20 - 9
 
 
-def test_false_boasts_without_a_certificate(path, monkeypatch):
+def test_false_claims_without_a_certificate(path, monkeypatch):
     instance = Instance.from_points(POINTS, 2, radii=None)
     poor = instance.evaluate([0, 1])
-    for boast in (replace(poor, optimal=True, lower_bound=poor.cost), InfeasibleError("no way")):
-        save_result(path, instance, boast)
+    for claim in (replace(poor, optimal=True, lower_bound=poor.cost), InfeasibleError("no way")):
+        save_result(path, instance, claim)
         assert not check_file(path).passed
         with monkeypatch.context() as patch:
             patch.setattr(result_check, "_MOST_STEPS", 0)

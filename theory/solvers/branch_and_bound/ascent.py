@@ -16,9 +16,9 @@ from .problem import CLOSED, FREE, OPEN, Iterate, Setting, States
 from .selection import FAST_SUMS, choose
 from .steps import (
     adapt_boosts,
-    pace_multipliers,
-    pace_openings,
-    pace_weights,
+    size_multiplier_steps,
+    size_opening_steps,
+    size_weight_steps,
     step_multipliers,
     step_openings,
 )
@@ -27,9 +27,9 @@ _EPSILON = 2.0**-52
 _STEPS, _COVER_STEPS = 12, 24
 # Between two looks at every site, the steps move only those that are open in part, or whose gain
 # is near the price of a centre.
-_LOOKS, _NEAR = 3, 0.99
+_FULL_PASSES, _NEAR = 3, 0.99
 # The λ swing about their best values, so bounds are taken at a mean that forgets at this rate.
-_KEPT = 0.7
+_DECAY = 0.7
 
 
 @kernel(fastmath=FAST_SUMS, error_model="numpy")
@@ -42,7 +42,7 @@ def ascend(
     quota: int,
     iterate: Iterate,
     gap: float,
-    heat: float,
+    step_factor: float,
     near: Pairs,
     best_multipliers: Floats,
 ) -> tuple[float, int, float]:
@@ -53,15 +53,15 @@ def ascend(
     """
     n, m, current, cutoff = left.n_clients, len(states), setting.current, setting.cutoff
     multipliers, openings = iterate.multipliers, iterate.openings
-    paces, caps, trial, mean = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
+    step_sizes, caps, trial, mean = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
     served, start, travelled = np.empty(n), np.empty(n), np.zeros(n)
     gains, best_gains, rates = np.empty(m), np.empty(m), np.zeros(m)
     if setting.is_cover:
-        pace_weights(multipliers, fallbacks, paces, caps)
+        size_weight_steps(multipliers, fallbacks, step_sizes, caps)
     else:
-        pace_multipliers(setting, iterate, fallbacks, gap, heat, paces, caps)
+        size_multiplier_steps(setting, iterate, fallbacks, gap, step_factor, step_sizes, caps)
     pairs, work = left, 0.0
-    if _share_above(caps, setting.most, fallbacks) > 0.1:
+    if _fraction_above(caps, setting.most, fallbacks) > 0.1:
         pairs, work = near, 3.0 * left.starts[m]
         restrict_into(left, states == FREE, caps, near)
     free, moving, size = np.empty(m, np.int64), np.empty(m, np.int64), 0
@@ -78,8 +78,8 @@ def ascend(
     best, price = -np.inf, 0.0
     steps = _COVER_STEPS if setting.is_cover else _STEPS
     for step in range(steps + 1):
-        if step % (steps // _LOOKS) == 0:
-            _shorten(mean, setting.kept_bits, trial)
+        if step % (steps // _FULL_PASSES) == 0:
+            _truncate(mean, setting.kept_bits, trial)
             work += _find_gains(pairs, free, trial, gains)
             count, last_in, _ = choose(free, gains, current, room, quota)
             bound = _bound(trial, gains, free[:count])
@@ -96,17 +96,17 @@ def ascend(
                 is_near = openings[site] > 0.0 or gains[site] >= _NEAR * min(price, last_in)
                 moving[size] = site
                 size += states[site] == FREE and is_near
-            pace_openings(pairs, moving[:size], multipliers, paces, room, rates)
+            size_opening_steps(pairs, moving[:size], multipliers, step_sizes, room, rates)
         if step:
             work += _find_gains(pairs, moving[:size], multipliers, gains)
         price, spent = step_openings(
             pairs, moving[:size], current, room, quota, iterate,
-            gains, price, rates, paces, caps, served,
+            gains, price, rates, step_sizes, caps, served,
         )  # fmt: skip
         step_multipliers(
-            multipliers, served, paces, setting.least, caps, setting.is_cover, travelled
+            multipliers, served, step_sizes, setting.least, caps, setting.is_cover, travelled
         )
-        work, kept = work + spent + 3 * n, min(_KEPT, step / (step + 1))
+        work, kept = work + spent + 3 * n, min(_DECAY, step / (step + 1))
         for i in range(n):
             mean[i] = kept * mean[i] + (1 - kept) * multipliers[i]
     adapt_boosts(iterate, start, travelled)
@@ -122,17 +122,17 @@ def ascend(
 
 
 @kernel(fastmath=FAST_SUMS, error_model="numpy")
-def _share_above(caps: Floats, most: Floats, fallbacks: Floats) -> float:
+def _fraction_above(caps: Floats, most: Floats, fallbacks: Floats) -> float:
     """A guess at the share of the pairs that cost more than their client's cap."""
     total = 0.0
     for i in range(len(caps)):
-        dearest = min(most[i], fallbacks[i])
-        total += 1 - caps[i] / dearest if caps[i] < dearest else 0.0
+        largest = min(most[i], fallbacks[i])
+        total += 1 - caps[i] / largest if caps[i] < largest else 0.0
     return total / len(caps)
 
 
 @kernel()
-def _shorten(multipliers: Floats, kept_bits: np.uint64, short: Floats) -> None:
+def _truncate(multipliers: Floats, kept_bits: np.uint64, short: Floats) -> None:
     source, target = multipliers.view(np.uint64), short.view(np.uint64)
     for i in range(len(source)):
         target[i] = source[i] & kept_bits

@@ -22,7 +22,7 @@ _FEW_PAIRS, _NARROW_ROUNDS = 2000, 4
 _LONGEST_NODE = 1e9  # Ctrl-C and the time limit wait for a node
 
 
-class Verdicts(NamedTuple):
+class NodeResults(NamedTuple):
     """What became of each node of a batch."""
 
     kinds: Indices
@@ -34,7 +34,7 @@ class Verdicts(NamedTuple):
     counts: Indices
 
     @classmethod
-    def blank(cls, size: int, pairs: Pairs, with_multipliers: bool = False) -> "Verdicts":
+    def blank(cls, size: int, pairs: Pairs, with_multipliers: bool = False) -> "NodeResults":
         kinds, demands, counts = np.zeros((3, size), np.int64)
         rows = np.empty((size, MAX_ROUNDS, (pairs.n_clients + DEMANDS) * with_multipliers))
         return cls(kinds, np.zeros((size, pairs.n_sites), bool), demands, rows, counts)
@@ -46,15 +46,15 @@ def expand(
     nodes: Nodes,
     rows: Indices,
     spare_rows: Indices,
-    merits: Floats,
+    site_scores: Floats,
     places: Indices,
-    verdicts: Verdicts,
+    results: NodeResults,
 ) -> float:
     """Bound the nodes at these ``places`` of the batch ``rows``, and split those that are left.
 
     The child that closes sites keeps the row, and the other takes a spare. Returns the work done.
     """
-    m, n = len(merits), setting.pairs.n_clients + DEMANDS
+    m, n = len(site_scores), setting.pairs.n_clients + DEMANDS
     size = len(setting.pairs.costs) + DEMANDS * m + 1
     left = Pairs(np.empty(m + 1, np.int64), np.empty(size, np.uint32), np.empty(size), n)
     near = Pairs(np.empty(m + 1, np.int64), np.empty(size, np.uint32), np.empty(size), n)
@@ -62,8 +62,8 @@ def expand(
     for place in places:
         row = rows[place]
         gather(setting, nodes.states[row], nodes.demands[row], left, fallbacks)
-        kind, verdicts.counts[place], spent = _tighten(
-            setting, nodes, row, left, fallbacks, near, verdicts.multipliers[place]
+        kind, results.counts[place], spent = _tighten(
+            setting, nodes, row, left, fallbacks, near, results.multipliers[place]
         )
         if kind == SPLIT:
             spread = 0.0
@@ -71,17 +71,17 @@ def expand(
                 y = nodes.openings[row, j]
                 spread += y * (1 - y) if nodes.states[row, j] == FREE else 0.0
             kind = SPLIT if spread >= 0.5 else SPLIT_NEARLY_WHOLE
-            verdicts.demands[place] = split(
+            results.demands[place] = split(
                 setting,
                 nodes,
                 row,
                 spare_rows[place],
                 left,
                 fallbacks,
-                merits,
-                verdicts.sets[place],
+                site_scores,
+                results.sets[place],
             )
-        verdicts.kinds[place], work = kind, work + spent
+        results.kinds[place], work = kind, work + spent
     return work
 
 

@@ -14,26 +14,26 @@ from .pairs import Pairs, span
 from .problem import CLOSED, DEMANDS, FREE, OPEN, Setting
 from .selection import keep_largest
 
-_DEAREST = 64  # clients that may form the pair: a bit for each in one word
+_MOST_CLIENTS = 64  # clients that may form the pair: a bit for each in one word
 
 
-class History:
-    """How well branching on each site has worked: ``merits`` is 1 for the average.
+class Pseudocosts:
+    """How well branching on each site has worked: ``site_scores`` is 1 for the average.
 
     Where optima tie, y is fractional though the bound is right, and branching gains nothing.
     """
 
     def __init__(self, n_sites: int) -> None:
-        self.merits = np.ones(n_sites)
+        self.site_scores = np.ones(n_sites)
         # For closing and for opening: the shares of the gap that were closed, and the tries.
-        self._shares, self._tries = np.zeros((2, 2, n_sites))
+        self._fractions, self._tries = np.zeros((2, 2, n_sites))
 
-    def record(self, sites: Indices, opened: Mask, shares: Floats) -> None:
-        np.add.at(self._shares, (opened.astype(int), sites), shares)
+    def record(self, sites: Indices, opened: Mask, fractions: Floats) -> None:
+        np.add.at(self._fractions, (opened.astype(int), sites), fractions)
         np.add.at(self._tries, (opened.astype(int), sites), 1)
-        usual = (self._shares.sum(axis=1) + 0.1) / (self._tries.sum(axis=1) + 1)
-        sides = (self._shares[:, sites] / usual[:, None] + 1) / (self._tries[:, sites] + 1)
-        self.merits[sites] = sides[0] * sides[1]
+        usual = (self._fractions.sum(axis=1) + 0.1) / (self._tries.sum(axis=1) + 1)
+        sides = (self._fractions[:, sites] / usual[:, None] + 1) / (self._tries[:, sites] + 1)
+        self.site_scores[sites] = sides[0] * sides[1]
 
 
 @kernel(error_model="numpy")
@@ -44,7 +44,7 @@ def split(
     spare: int,
     left: Pairs,
     fallbacks: Floats,
-    merits: Floats,
+    site_scores: Floats,
     chosen: Mask,
 ) -> int:
     """Close the ``chosen`` sites in ``row``, and demand one of them in a copy in ``spare``.
@@ -65,7 +65,7 @@ def split(
         if chosen[j]:
             size, site = size + 1, j
     if size == 0 or demand == DEMANDS or size >= min(options[one], options[other]):
-        size, site = 1, _best_site(setting, nodes, row, left, prices, options, merits)
+        size, site = 1, _best_site(setting, nodes, row, left, prices, options, site_scores)
         for j in range(m):
             chosen[j] = j == site
     nodes.sites[row] = site if size == 1 else -1
@@ -112,15 +112,15 @@ def _shared_sites(
 ) -> tuple[int, int]:
     """Two clients with costly radii, whose shared sites are about half open. Marks those sites."""
     starts, clients, _, n = left
-    dear, bits, count = np.empty(n, np.int64), np.zeros(n, np.uint64), 0
+    costly, bits, count = np.empty(n, np.int64), np.zeros(n, np.uint64), 0
     for i in range(n):
-        dear[count] = i
+        costly[count] = i
         count += prices[i] > 0.0
-    if count > _DEAREST:
-        keep_largest(dear, count, _DEAREST, prices)
-        count = _DEAREST
+    if count > _MOST_CLIENTS:
+        keep_largest(costly, count, _MOST_CLIENTS, prices)
+        count = _MOST_CLIENTS
     for a in range(count):
-        bits[dear[a]] = np.uint64(1) << np.uint64(a)
+        bits[costly[a]] = np.uint64(1) << np.uint64(a)
     shared, served = np.zeros((count, count)), np.empty(count, np.int64)
     for j in range(len(chosen)):
         if openings[j] > 0.0:
@@ -134,12 +134,12 @@ def _shared_sites(
                 members, size = members & (members - np.uint64(1)), size + 1
     weights, best, one, other = np.empty(count), 0.0, 0, 0
     for a in range(count):
-        weights[a] = np.sqrt(prices[dear[a]]) / options[dear[a]] ** (0.75 if is_cover else 0.25)
+        weights[a] = np.sqrt(prices[costly[a]]) / options[costly[a]] ** (0.75 if is_cover else 0.25)
         for b in range(a):
             y = shared[a, b]
             score = y * (1 - y) * weights[a] * weights[b]
             if 0.05 < y < 0.95 and score > best:
-                best, one, other = score, dear[a], dear[b]
+                best, one, other = score, costly[a], costly[b]
     for j in range(len(chosen) if best > 0.0 else 0):
         hits = 0
         for p in span(starts, j):
@@ -156,7 +156,7 @@ def _best_site(
     left: Pairs,
     prices: Floats,
     options: Floats,
-    merits: Floats,
+    site_scores: Floats,
 ) -> int:
     """A partly open site that serves clients whose radii are costly to meet."""
     starts, clients, _, n = left
@@ -164,11 +164,11 @@ def _best_site(
     for i in range(n):
         least_price += 1e-6 * nodes.multipliers[row, i] / n
     best, best_score = -1, 0.0
-    for j in range(len(merits)):
+    for j in range(len(site_scores)):
         if nodes.states[row, j] == FREE:
             y, score = nodes.openings[row, j], 0.0
             if y > 0.0:
-                score = least_price * merits[j]
+                score = least_price * site_scores[j]
                 for p in span(starts, j):
                     score += prices[clients[p]] / (options[clients[p]] if setting.is_cover else 1)
                 size = starts[j + 1] - starts[j]

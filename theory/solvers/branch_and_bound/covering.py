@@ -11,22 +11,24 @@ from ..outcome import Neighbourhood, Outcome, check_bounds
 from .incumbent import Incumbent
 from .pairs import Pairs, cheapest, restrict
 from .presolve import undominated
-from .problem import Problem, newcomer_limit
+from .problem import LocationProblem, newcomer_limit
 from .record import widened
 from .tree import Tree
 
-_SWAP_SHARE = 0.2
+_SWAP_FRACTION = 0.2
 _FIRST_EFFORT = 1e7
 
 
 class CoverSearch:
     """The search for sites that serve every client, whatever they cost."""
 
-    def __init__(self, problem: Problem, certify: bool) -> None:
+    def __init__(self, problem: LocationProblem, certify: bool) -> None:
         self._left = left = undominated(problem.pairs, problem.current)
         pairs = left.pairs._replace(costs=np.zeros(len(left.pairs.costs)))
         k, current = min(problem.k, len(left.sites)), problem.current[left.sites]
-        self._incumbent = Incumbent(Problem(pairs, k, current, problem.quota, is_cover=True))
+        self._incumbent = Incumbent(
+            LocationProblem(pairs, k, current, problem.quota, is_cover=True)
+        )
         self.tree = Tree(self._incumbent, np.zeros(pairs.n_clients), certify)
 
     @property
@@ -43,14 +45,14 @@ class CoverSearch:
 
     def advance(self) -> None:
         if self._incumbent.work == 0:
-            self._incumbent.wander()
+            self._incumbent.iterate_search()
         else:
             self.tree.advance(self._swap)
 
     def _swap(self) -> None:
         incumbent = self._incumbent
-        while incumbent.centers is None and incumbent.work <= _SWAP_SHARE * self.tree.work:
-            incumbent.wander()
+        while incumbent.centers is None and incumbent.work <= _SWAP_FRACTION * self.tree.work:
+            incumbent.iterate_search()
 
 
 def find_cover(
@@ -64,7 +66,7 @@ def find_cover(
     certify: bool = False,
 ) -> Outcome:
     """At most ``k`` sites that serve every client. It gives up after ``effort`` steps."""
-    problem = Problem(pairs, k, *newcomer_limit(pairs, k, near))
+    problem = LocationProblem(pairs, k, *newcomer_limit(pairs, k, near))
     if (problem.least == np.inf).any():
         return Outcome(None, proved=True, proof=Proof.plain(pairs.n_clients, pairs.n_sites))
     search = CoverSearch(problem, certify)

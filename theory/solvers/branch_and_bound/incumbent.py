@@ -7,7 +7,7 @@ import numpy as np
 from ...support.arrays import Floats, Indices
 from .pairs import cheapest, restrict
 from .penalised_swaps import descend
-from .problem import Problem
+from .problem import LocationProblem
 
 #: "Optimal" means that no solution is cheaper by more than this share of the cost.
 TOLERANCE = 1e-9
@@ -22,7 +22,7 @@ class Incumbent:
     ``work`` counts steps of the kernels, so that a run does not depend on the clock.
     """
 
-    def __init__(self, problem: Problem, below: float = math.inf) -> None:
+    def __init__(self, problem: LocationProblem, below: float = math.inf) -> None:
         self.problem = problem
         self.centers: Indices | None = None
         self._step = problem.step
@@ -33,7 +33,7 @@ class Incumbent:
         self.random = np.random.default_rng(0)
         self.focus(np.full(problem.pairs.n_clients, np.inf))
         self._order = self.random.permutation(problem.pairs.n_sites)
-        self._walker = self._filled(self._order)
+        self._search_centers = self._filled(self._order)
 
     def focus(self, limits: Floats) -> None:
         """From now on, swaps overlook the pairs that reach their client's limit."""
@@ -65,10 +65,10 @@ class Incumbent:
             self._descend(centers, self._penalties.copy(), self._order)
             self.offer(centers)
 
-    def wander(self) -> Indices:
+    def iterate_search(self) -> Indices:
         """Carry a walk on to its next local optimum, or for a while. Returns where it stands."""
-        arrived = self._descend(self._walker, self._penalties, self._order)
-        reached = self._walker.copy()
+        arrived = self._descend(self._search_centers, self._penalties, self._order)
+        reached = self._search_centers.copy()
         cost = self.offer(reached)
         raised = self._penalties / self._least_penalties
         if arrived or not raised.max() < 1e9:
@@ -78,7 +78,7 @@ class Incumbent:
             go_back = cost > self.cost and self.random.random() < 0.3
             start = self.centers if go_back and self.centers is not None else reached
             kept = self.random.permutation(start)[self.random.integers(1, 3) :]
-            self._walker = self._filled(np.concatenate([kept, self._order[::-1]]))
+            self._search_centers = self._filled(np.concatenate([kept, self._order[::-1]]))
         return reached
 
     def _cutoff(self, cost: float) -> float:
@@ -100,9 +100,9 @@ class Incumbent:
         self.work += _STEP_WEIGHT * work + _CALL_OVERHEAD
         return arrived
 
-    def _filled(self, wishes: Indices) -> Indices:
-        """The first distinct sites of ``wishes`` that k and the quota allow."""
+    def _filled(self, targets: Indices) -> Indices:
+        """The first distinct sites of ``targets`` that k and the quota allow."""
         problem = self.problem
-        wishes = wishes[np.sort(np.unique(wishes, return_index=True)[1])]
-        is_current = problem.current[wishes]
-        return wishes[is_current | (np.cumsum(~is_current) <= problem.quota)][: problem.k]
+        targets = targets[np.sort(np.unique(targets, return_index=True)[1])]
+        is_current = problem.current[targets]
+        return targets[is_current | (np.cumsum(~is_current) <= problem.quota)][: problem.k]

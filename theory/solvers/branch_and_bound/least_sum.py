@@ -15,7 +15,7 @@ from .diving import dive
 from .incumbent import Incumbent
 from .pairs import Pairs, cheapest
 from .presolve import common_step, merge_copies
-from .problem import Problem, newcomer_limit
+from .problem import LocationProblem, newcomer_limit
 from .record import widened
 from .tree import Tree
 
@@ -37,7 +37,7 @@ def minimise_sum(
     current, quota = newcomer_limit(pairs, k, near)
     merged = merge_copies(pairs, current)
     k, step = min(k, len(merged.sites)), common_step(pairs.costs)
-    problem = Problem(merged.pairs, k, current[merged.sites], quota, step=step)
+    problem = LocationProblem(merged.pairs, k, current[merged.sites], quota, step=step)
     if (problem.least == np.inf).any():
         return Outcome(None, True, math.inf, proof=Proof.plain(pairs.n_clients, pairs.n_sites))
     with np.errstate(all="ignore"):
@@ -55,10 +55,10 @@ def minimise_sum(
 
 
 class _Search:
-    def __init__(self, problem: Problem, below: float, certify: bool) -> None:
+    def __init__(self, problem: LocationProblem, below: float, certify: bool) -> None:
         self.problem, self.any_will_do, self.certify = problem, below < math.inf, certify
         self.incumbent = Incumbent(problem, below)
-        paid = cheapest(problem.pairs, self.incumbent.wander())
+        paid = cheapest(problem.pairs, self.incumbent.iterate_search())
         self.tree = Tree(self.incumbent, np.minimum(paid, problem.most), certify)
         self.cover: CoverSearch | None = None
         self._guided_work, self._guided_at, self._swapped_at, self._guides = 0.0, 0.0, 0.0, 0
@@ -90,8 +90,8 @@ class _Search:
         """Swaps get half the tree's work while they still find something; later, less the smaller
         the gap at the root."""
         incumbent, work = self.incumbent, self.tree.work
-        share = min(0.25, 0.06 + 1 - self.tree.root.bound / incumbent.cost)
-        late = min(share * work, _AMPLE_SWAP_WORK + 0.03 * work)
+        fraction = min(0.25, 0.06 + 1 - self.tree.root.bound / incumbent.cost)
+        late = min(fraction * work, _AMPLE_SWAP_WORK + 0.03 * work)
         return min(0.5 * work, 3 * incumbent.work_at_best + late)
 
     def _swap(self) -> None:
@@ -107,7 +107,7 @@ class _Search:
                 self._guided_work += incumbent.work - before
                 self._guided_at = tree.work
             else:
-                incumbent.wander()
+                incumbent.iterate_search()
 
     def _guide(self) -> Floats:
         incumbent, root = self.incumbent, self.tree.root

@@ -27,15 +27,15 @@ class Nodes(NamedTuple):
     multipliers: Floats
     boosts: Floats
     openings: Floats
-    agility: Floats
+    opening_factor: Floats
 
     @classmethod
     def starting(cls, iterate: Iterate, bound: float) -> "Nodes":
         """A single node, in which nothing is decided."""
-        multipliers, boosts, openings, agility = iterate
+        multipliers, boosts, openings, opening_factor = iterate
         m, unused = len(openings), np.zeros(DEMANDS)
         fields = np.full(m, FREE, np.int8), np.zeros(m, np.uint32), float(bound), -1, 0
-        padded = np.append(multipliers, unused), np.append(boosts, unused), openings, agility
+        padded = np.append(multipliers, unused), np.append(boosts, unused), openings, opening_factor
         return cls(*(np.array([field]) for field in (*fields, *padded)))
 
     def grown(self, rows: int) -> "Nodes":
@@ -56,7 +56,7 @@ class Nodes(NamedTuple):
 @kernel()
 def iterate_of(nodes: Nodes, row: int) -> Iterate:
     return Iterate(
-        nodes.multipliers[row], nodes.boosts[row], nodes.openings[row], nodes.agility[row]
+        nodes.multipliers[row], nodes.boosts[row], nodes.openings[row], nodes.opening_factor[row]
     )
 
 
@@ -69,4 +69,4 @@ def copy_row(nodes: Nodes, row: int, to: int) -> None:
         nodes.multipliers[to, i] = nodes.multipliers[row, i]
         nodes.boosts[to, i] = nodes.boosts[row, i]
     nodes.bounds[to], nodes.sites[to] = nodes.bounds[row], nodes.sites[row]
-    nodes.agility[to, 0] = nodes.agility[row, 0]
+    nodes.opening_factor[to, 0] = nodes.opening_factor[row, 0]

@@ -103,7 +103,7 @@ def _lower(pairs: Pairs, sites: Indices, paid: Floats) -> None:
             paid[clients[p]] = min(paid[clients[p]], costs[p])
 
 
-def dearest(pairs: Pairs) -> Floats:
+def largest_costs(pairs: Pairs) -> Floats:
     """Per client, the largest of its costs; 0 if it has none."""
     most = np.zeros(pairs.n_clients)
     np.maximum.at(most, pairs.clients, pairs.costs)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...support.arrays import Floats, Mask
 from ..outcome import Neighbourhood
-from .pairs import Pairs, cheapest, dearest
+from .pairs import Pairs, cheapest, largest_costs
 
 FREE, OPEN, CLOSED = 0, 1, 2
 States = NDArray[np.int8]
@@ -22,8 +22,8 @@ _ALL_BITS, _HIGH_BITS = np.uint64(2**64 - 1), np.uint64(2**64 - 2**29)
 
 
 class Setting(NamedTuple):
-    """What the kernels need of a `Problem` and of the search. Values per client go on for the
-    demands of a node."""
+    """What the kernels need of a `LocationProblem` and of the search. Values per client go on for
+    the demands of a node."""
 
     #: The pairs that cost less than their client's limit, which it pays if it has none of them.
     pairs: Pairs
@@ -43,7 +43,7 @@ class Setting(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class LocationProblem:
     """Open at most ``k`` sites, at most ``quota`` of them outside ``current``, at least cost.
 
     With ``is_cover`` all costs are 0, so the question is whether every client can be served.
@@ -63,7 +63,7 @@ class Problem:
 
     @cached_property
     def most(self) -> Floats:
-        return dearest(self.pairs)
+        return largest_costs(self.pairs)
 
     @cached_property
     def has_radius(self) -> Mask:
@@ -93,11 +93,11 @@ class Iterate(NamedTuple):
     boosts: Floats
     #: y, and a single factor on how fast it moves.
     openings: Floats
-    agility: Floats
+    opening_factor: Floats
 
 
 def newcomer_limit(pairs: Pairs, k: int, near: Neighbourhood | None) -> tuple[Mask, int]:
-    """The ``current`` and ``quota`` of a `Problem` that stays in ``near``."""
+    """The ``current`` and ``quota`` of a `LocationProblem` that stays in ``near``."""
     current = np.zeros(pairs.n_sites, bool)
     if near is None:
         return current, k

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...problem.proof import Proof
 from ...support.arrays import Floats, Indices
 from ...support.limits import memory_budget
-from .bound import MAX_ROUNDS, SPLIT, Verdicts
+from .bound import MAX_ROUNDS, SPLIT, NodeResults
 from .problem import DEMANDS
 
 _COPIES = 8  # that saving the proof as text, or reading it back, holds at once
@@ -27,17 +27,17 @@ class Record:
         self._owners: list[Indices] = []
         self._room = memory_budget() / _COPIES
 
-    def add(self, numbers: Indices, verdicts: Verdicts) -> None:
+    def add(self, numbers: Indices, results: NodeResults) -> None:
         """The verdicts on the nodes with these ``numbers``, whose children are the next nodes."""
         if self._room < 0:
             return
         self._multipliers.append(
-            _compact(verdicts.multipliers[np.arange(MAX_ROUNDS) < verdicts.counts[:, None]])
+            _compact(results.multipliers[np.arange(MAX_ROUNDS) < results.counts[:, None]])
         )
-        self._owners.append(np.repeat(numbers, verdicts.counts))
-        for place in np.flatnonzero(verdicts.kinds >= SPLIT).tolist():
-            sites = verdicts.sets[place].nonzero()[0].tolist()
-            self._branches.append([int(numbers[place]), int(verdicts.demands[place]), *sites])
+        self._owners.append(np.repeat(numbers, results.counts))
+        for place in np.flatnonzero(results.kinds >= SPLIT).tolist():
+            sites = results.sets[place].nonzero()[0].tolist()
+            self._branches.append([int(numbers[place]), int(results.demands[place]), *sites])
             self._room -= _BRANCH_BYTES + _SITE_BYTES * len(sites)
         self._room -= self._multipliers[-1].nbytes
         if self._room < 0:

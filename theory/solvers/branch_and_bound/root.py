@@ -8,7 +8,7 @@ from ...support.arrays import Floats
 from .ascent import ascend
 from .bound import ROUND_OVERHEAD
 from .pairs import restrict
-from .problem import FREE, Iterate, Problem
+from .problem import FREE, Iterate, LocationProblem
 
 # The steps shorten when a few rounds close less than one share of the gap. The ascent stops when
 # all rounds at one length have closed less than the other.
@@ -18,7 +18,7 @@ _PROGRESS, _PHASE_PROGRESS, _PATIENCE, _MAX_ROUNDS = 0.02, 0.15, 4, 300
 class RootBound:
     """An ascent that fixes no site, so that ``multipliers`` prove ``bound`` on their own."""
 
-    def __init__(self, problem: Problem, guess: Floats) -> None:
+    def __init__(self, problem: LocationProblem, guess: Floats) -> None:
         n, m = problem.pairs.n_clients, problem.pairs.n_sites
         self.multipliers = problem.least
         self.bound = math.fsum(problem.least) * (1 - 1e-15)
@@ -26,7 +26,12 @@ class RootBound:
         #: The pairs that the rounds look at: those under their client's cap.
         self.near, self.caps = problem.pairs, np.full(n, np.inf)
         self._problem, self._usual = problem, math.inf
-        self._heat, self._rounds, self._recent, self._phase_start = 1.0, 0, [-math.inf], -math.inf
+        self._step_factor, self._rounds, self._recent, self._phase_start = (
+            1.0,
+            0,
+            [-math.inf],
+            -math.inf,
+        )
         self._gap_when_done = math.nan
 
     def is_done(self, cost: float) -> bool:
@@ -35,12 +40,12 @@ class RootBound:
 
     def advance(self, cost: float) -> float:
         """One round, given the incumbent's ``cost``. Returns the work done."""
-        problem, setup = self._problem, self._look_further()
+        problem, setup = self._problem, self._update_caps()
         pairs, multipliers = self.near, np.empty(len(self.caps))
         bound, _, work = ascend(
             problem.setting(pairs, self.caps, cost, math.inf, self.bound),
             np.full(pairs.n_sites, FREE, np.int8), pairs, self.caps, problem.k, problem.quota,
-            self.iterate, cost - self.bound, self._heat, pairs.blank(), multipliers,
+            self.iterate, cost - self.bound, self._step_factor, pairs.blank(), multipliers,
         )  # fmt: skip
         if bound > self.bound:
             self.bound, self.multipliers = bound, multipliers
@@ -51,13 +56,21 @@ class RootBound:
             if not latest - self._recent.pop(0) > _PROGRESS * gap:
                 # Falling back from the best bound shows that the steps are still too long.
                 swing = max(latest - self._phase_start, 3 * (self.bound - bound))
-                is_done = not swing > _PHASE_PROGRESS * gap or self._heat < 1e-6
-                self._heat, self._recent, self._phase_start = self._heat / 3, [latest], latest
+                is_done = not swing > _PHASE_PROGRESS * gap or self._step_factor < 1e-6
+                self._step_factor, self._recent, self._phase_start = (
+                    self._step_factor / 3,
+                    [latest],
+                    latest,
+                )
         if is_done or self._rounds >= _MAX_ROUNDS:
-            self._gap_when_done, self._heat, self._phase_start = cost - self.bound, 1.0, -math.inf
+            self._gap_when_done, self._step_factor, self._phase_start = (
+                cost - self.bound,
+                1.0,
+                -math.inf,
+            )
         return work + setup + 10 * ROUND_OVERHEAD
 
-    def _look_further(self) -> float:
+    def _update_caps(self) -> float:
         """Keep the pairs that cost far more than their client's λ out of the rounds, for as long
         as no λ comes near them. Returns the work done."""
         problem, multipliers = self._problem, self.iterate.multipliers

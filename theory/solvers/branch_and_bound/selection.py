@@ -50,27 +50,27 @@ def project_with_quota(
     current: Mask,
     room: int,
     quota: int,
-    wishes: Floats,
+    targets: Floats,
     rates: Floats,
     price: float,
     openings: Floats,
 ) -> float:
-    """The openings nearest to ``wishes`` that sum to at most ``room``, within the quota. Returns
+    """The openings nearest to ``targets`` that sum to at most ``room``, within the quota. Returns
     the price that holds them to it."""
-    price = _project(sites, wishes, rates, room, price, openings)
+    price = _project(sites, targets, rates, room, price, openings)
     if quota < room:
         newcomers, mass = _newcomers_first(sites, current), 0.0
         for j in sites[:newcomers]:
             mass += openings[j]
         if mass > quota:
-            _project(sites[:newcomers], wishes, rates, quota, price, openings)
-            _project(sites[newcomers:], wishes, rates, room - quota, price, openings)
+            _project(sites[:newcomers], targets, rates, quota, price, openings)
+            _project(sites[newcomers:], targets, rates, room - quota, price, openings)
     return price
 
 
 @kernel(fastmath=FAST_SUMS, error_model="numpy")
 def _project(
-    sites: Indices, wishes: Floats, rates: Floats, mass: int, price: float, openings: Floats
+    sites: Indices, targets: Floats, rates: Floats, mass: int, price: float, openings: Floats
 ) -> float:
     """Set openings = clip(wishes − price · rates, 0, 1), at the least price ≥ 0 that keeps their
     sum within ``mass``. Newton's method starts from ``price``."""
@@ -78,7 +78,7 @@ def _project(
     for _ in range(30):
         total = slope = entry = 0.0
         for j in sites:
-            opening = wishes[j] - price * rates[j]
+            opening = targets[j] - price * rates[j]
             openings[j] = min(max(opening, 0.0), 1.0)
             total += openings[j]
             slope += rates[j] if (opening > 0.0) & (opening < 1.0) else 0.0

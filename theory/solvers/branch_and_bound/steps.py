@@ -17,13 +17,13 @@ from .selection import FAST_SUMS, project_with_quota
 
 
 @kernel(error_model="numpy")
-def pace_multipliers(
+def size_multiplier_steps(
     setting: Setting,
     iterate: Iterate,
     fallbacks: Floats,
     gap: float,
-    heat: float,
-    paces: Floats,
+    step_factor: float,
+    step_sizes: Floats,
     caps: Floats,
 ) -> None:
     """Set how fast each λ_i moves in this round, and its cap, above which pairs can be left out.
@@ -35,15 +35,15 @@ def pace_multipliers(
     for i in range(n):
         multipliers[i] = min(multipliers[i], fallbacks[i])
         total += multipliers[i] - least[i]
-    pace = 0.6 * min(min(1.0, gap / total) ** 0.6, 100 * gap / total)
+    step_size = 0.6 * min(min(1.0, gap / total) ** 0.6, 100 * gap / total)
     for i in range(n):
-        usual = pace * (multipliers[i] - least[i] + total / n) * math.exp(iterate.boosts[i])
-        paces[i], cap = heat * usual, multipliers[i] + 10 * usual
+        usual = step_size * (multipliers[i] - least[i] + total / n) * math.exp(iterate.boosts[i])
+        step_sizes[i], cap = step_factor * usual, multipliers[i] + 10 * usual
         caps[i] = min(fallbacks[i], cap if cap <= most[i] else np.inf)
 
 
 @kernel(error_model="numpy")
-def pace_weights(weights: Floats, fallbacks: Floats, paces: Floats, caps: Floats) -> None:
+def size_weight_steps(weights: Floats, fallbacks: Floats, step_sizes: Floats, caps: Floats) -> None:
     """Set the paces for a cover. Its λ are weights on unserved clients, scaled here to sum 1."""
     total, count = 0.0, 0
     for i in range(len(weights)):
@@ -52,24 +52,24 @@ def pace_weights(weights: Floats, fallbacks: Floats, paces: Floats, caps: Floats
         count += fallbacks[i] > 0.0
     for i in range(len(weights)):
         weights[i] = min(fallbacks[i], weights[i] / total if total > 0.0 else 1 / count)
-        paces[i], caps[i] = min(fallbacks[i], 0.2 * weights[i] + 0.02 / count), fallbacks[i]
+        step_sizes[i], caps[i] = min(fallbacks[i], 0.2 * weights[i] + 0.02 / count), fallbacks[i]
 
 
 @kernel(fastmath=FAST_SUMS, error_model="numpy")
-def pace_openings(
-    pairs: Pairs, sites: Indices, multipliers: Floats, paces: Floats, room: int, rates: Floats
+def size_opening_steps(
+    pairs: Pairs, sites: Indices, multipliers: Floats, step_sizes: Floats, room: int, rates: Floats
 ) -> None:
     """Set how fast y_j moves, where ``rates`` is still 0: slowly, if its clients' λ answer fast."""
     starts, clients, costs, n = pairs
     usual = 0.0
     for i in range(n):
-        usual += paces[i] / room
+        usual += step_sizes[i] / room
     for j in sites:
         if rates[j] == 0.0:
-            answer = 0.05 * usual
+            response = 0.05 * usual
             for p in span(starts, j):
-                answer += paces[clients[p]] * (costs[p] < multipliers[clients[p]])
-            rates[j] = 1 / answer
+                response += step_sizes[clients[p]] * (costs[p] < multipliers[clients[p]])
+            rates[j] = 1 / response
 
 
 @kernel(fastmath=FAST_SUMS, error_model="numpy")
@@ -83,7 +83,7 @@ def step_openings(
     gains: Floats,
     price: float,
     rates: Floats,
-    paces: Floats,
+    step_sizes: Floats,
     caps: Floats,
     served: Floats,
 ) -> tuple[float, float]:
@@ -92,16 +92,16 @@ def step_openings(
     ``price`` is a guess at the gain that holds y_j still. Returns a better one, and the work done.
     """
     starts, clients, costs, n = pairs
-    multipliers, _, openings, agility = iterate
-    speeds, wishes, proposal = np.empty(len(gains)), np.empty(len(gains)), np.empty(len(gains))
+    multipliers, _, openings, opening_factor = iterate
+    speeds, targets, proposal = np.empty(len(gains)), np.empty(len(gains)), np.empty(len(gains))
     for j in sites:
-        speeds[j] = agility[0] * rates[j] * (openings[j] + 0.35)
-        wishes[j] = openings[j] + speeds[j] * gains[j]
-    price = project_with_quota(sites, current, room, quota, wishes, speeds, price, proposal)
+        speeds[j] = opening_factor[0] * rates[j] * (openings[j] + 0.35)
+        targets[j] = openings[j] + speeds[j] * gains[j]
+    price = project_with_quota(sites, current, room, quota, targets, speeds, price, proposal)
 
     # A client's service and its change lie side by side, so that one instruction adds to both.
     service = np.zeros(n, np.complex128)
-    length = answer = work = 0.0
+    length = response = work = 0.0
     for j in sites:
         opening, change = openings[j], proposal[j] - openings[j]
         if opening != 0.0 or change != 0.0:
@@ -112,16 +112,18 @@ def step_openings(
                 uses = np.float64(costs[p] < multipliers[i])
                 service[i] += complex(uses * opening, uses * change)
     for i in range(n):
-        answer += paces[i] * service[i].imag ** 2 if multipliers[i] < caps[i] else 0.0
+        response += step_sizes[i] * service[i].imag ** 2 if multipliers[i] < caps[i] else 0.0
 
     # A move to which λ answers too strongly would set off an oscillation, so it is cut short.
-    share = min(1.0, 0.5 * length / answer) if answer > 0.0 else 1.0
-    agility[0] = max(1e-3, min(2.0, agility[0] * (1.2 if share == 1.0 else max(share, 0.5))))
+    fraction = min(1.0, 0.5 * length / response) if response > 0.0 else 1.0
+    opening_factor[0] = max(
+        1e-3, min(2.0, opening_factor[0] * (1.2 if fraction == 1.0 else max(fraction, 0.5)))
+    )
     for j in sites:
-        opening = openings[j] + share * (proposal[j] - openings[j])
+        opening = openings[j] + fraction * (proposal[j] - openings[j])
         openings[j] = opening if opening > 1e-4 else proposal[j]
     for i in range(n):
-        served[i] = service[i].real + 2 * share * service[i].imag
+        served[i] = service[i].real + 2 * fraction * service[i].imag
     return price, work
 
 
@@ -129,7 +131,7 @@ def step_openings(
 def step_multipliers(
     multipliers: Floats,
     served: Floats,
-    paces: Floats,
+    step_sizes: Floats,
     least: Floats,
     caps: Floats,
     is_cover: bool,
@@ -139,11 +141,11 @@ def step_multipliers(
     if is_cover:  # λ = 0 would be best, so hold Σ λ and seek the clients that are served worst
         supply = weight = 0.0
         for i in range(len(multipliers)):
-            pace = paces[i] if multipliers[i] > 0.0 else 0.0
-            supply, weight = supply + pace * served[i], weight + pace
+            step_size = step_sizes[i] if multipliers[i] > 0.0 else 0.0
+            supply, weight = supply + step_size * served[i], weight + step_size
         demand = supply / weight if weight > 0.0 else 1.0
     for i in range(len(multipliers)):
-        moved = min(max(multipliers[i] + paces[i] * (demand - served[i]), least[i]), caps[i])
+        moved = min(max(multipliers[i] + step_sizes[i] * (demand - served[i]), least[i]), caps[i])
         travelled[i] += abs(moved - multipliers[i])
         multipliers[i] = moved
 

@@ -8,8 +8,8 @@ import numpy as np
 from ...problem.proof import Proof
 from ...support.arrays import Floats, Indices
 from ...support.threads import in_parallel
-from .bound import LEAF, SPLIT, SPLIT_NEARLY_WHOLE, Verdicts, expand
-from .branching import History
+from .bound import LEAF, SPLIT, SPLIT_NEARLY_WHOLE, NodeResults, expand
+from .branching import Pseudocosts
 from .incumbent import Incumbent
 from .nodes import Nodes
 from .pairs import restrict
@@ -35,11 +35,11 @@ class Tree:
         #: The openings of a node that was lately worked on and not settled.
         self.latest = self.root.iterate.openings
         self.nodes, self.work, self._node_work = 0, 0.0, 0.0
-        self._history = History(self._problem.pairs.n_sites)
+        self._pseudocosts = Pseudocosts(self._problem.pairs.n_sites)
         self._nodes: Nodes
         self._setting: Setting
         self._record: Record | None
-        self._plant()
+        self._restart()
         node_bytes = 16 * (len(guess) + DEMANDS) + 13 * len(self.latest)
         self._capacity = 0 if self._problem.is_cover else int(_QUEUE_BYTES / node_bytes)
 
@@ -67,11 +67,14 @@ class Tree:
                 self.incumbent.improve_from(self.root.iterate.openings)
             return meanwhile()
         if self._is_stale:  # a tree that grew under a far worse incumbent is worth little
-            self._plant()
+            self._restart()
         if cutoff != self._setting.cutoff:
             self._narrow(cost, cutoff)
         rows, spare, pieces = self._next_batch(cutoff)
-        nodes, verdicts = self._nodes, Verdicts.blank(len(rows), self._setting.pairs, self._certify)
+        nodes, results = (
+            self._nodes,
+            NodeResults.blank(len(rows), self._setting.pairs, self._certify),
+        )
         before, sites = nodes.bounds[rows], nodes.sites[rows]
 
         def work_on(piece: int) -> float:
@@ -79,7 +82,9 @@ class Tree:
                 meanwhile()
                 return 0.0
             places = np.arange(piece, len(rows), pieces)
-            return expand(self._setting, nodes, rows, spare, self._history.merits, places, verdicts)
+            return expand(
+                self._setting, nodes, rows, spare, self._pseudocosts.site_scores, places, results
+            )
 
         parts = range(-1, pieces)
         work = sum(in_parallel(work_on, parts) if pieces > 1 else map(work_on, parts))
@@ -87,11 +92,15 @@ class Tree:
         self._node_work += work
 
         gaps = np.minimum(cutoff - before, before)
-        if (told := (sites >= 0) & (gaps > 0)).any():
-            rise = np.where(verdicts.kinds >= SPLIT, nodes.bounds[rows] - before, np.inf)[told]
-            opened = nodes.states[rows[told], sites[told]] == OPEN
-            self._history.record(sites[told], opened, np.minimum(1.0, rise / gaps[told]))
-        self._follow(rows, spare, verdicts)
+        if (is_measured := (sites >= 0) & (gaps > 0)).any():
+            rise = np.where(results.kinds >= SPLIT, nodes.bounds[rows] - before, np.inf)[
+                is_measured
+            ]
+            opened = nodes.states[rows[is_measured], sites[is_measured]] == OPEN
+            self._pseudocosts.record(
+                sites[is_measured], opened, np.minimum(1.0, rise / gaps[is_measured])
+            )
+        self._follow(rows, spare, results)
 
     def proof(self) -> Proof | None:
         """The proof of `lower_bound`, if it was asked for and has fitted in memory."""
@@ -101,7 +110,7 @@ class Tree:
         sites, step = self._problem.pairs.n_sites, self._problem.step
         return self._record.proof(sites, self.root.multipliers, limits, step)
 
-    def _plant(self) -> None:
+    def _restart(self) -> None:
         """Start the tree from the root."""
         iterate, centers = self.root.iterate, self.incumbent.centers
         if centers is not None and self.root.bound > (1 - NARROW_GAP) * self.incumbent.cost:
@@ -109,7 +118,7 @@ class Tree:
             # turns fractional only where branching can help.
             iterate = iterate._replace(openings=np.zeros(len(iterate.openings)))
             iterate.openings[centers] = 1
-        self._nodes, self._born = Nodes.starting(iterate, self.root.bound), 1
+        self._nodes, self._n_created = Nodes.starting(iterate, self.root.bound), 1
         self._setting = self._problem.setting(self._problem.pairs, self.root.caps, 0, math.nan, 0)
         self._record, self._is_stale = Record() if self._certify else None, False
 
@@ -126,7 +135,9 @@ class Tree:
         bounds = self._nodes.bounds
         bounds[bounds > cutoff] = np.inf
         rows, usual = np.flatnonzero(bounds < np.inf), (self._node_work + 1) / (self.nodes + 1)
-        size = int(min(_LARGEST_BATCH, max(2, _BATCH_WORK / usual), 1 + self._born / 8, len(rows)))
+        size = int(
+            min(_LARGEST_BATCH, max(2, _BATCH_WORK / usual), 1 + self._n_created / 8, len(rows))
+        )
         if len(rows) + size > len(bounds):
             full = max(self._capacity, 1.25 * len(bounds), len(rows) + size)
             self._nodes = self._nodes.grown(int(min(4 * len(bounds) + size, full)))
@@ -137,17 +148,17 @@ class Tree:
         spare = np.flatnonzero(self._nodes.bounds == np.inf)[:size]
         return rows, spare, int(min(size, _MOST_PIECES, 1 + size * usual / _PIECE_WORK))
 
-    def _follow(self, rows: Indices, spare: Indices, verdicts: Verdicts) -> None:
-        nodes, is_split = self._nodes, verdicts.kinds >= SPLIT
+    def _follow(self, rows: Indices, spare: Indices, results: NodeResults) -> None:
+        nodes, is_split = self._nodes, results.kinds >= SPLIT
         if self._record is not None:
-            self._record.add(nodes.numbers[rows], verdicts)
-        for row in rows[verdicts.kinds == LEAF]:
+            self._record.add(nodes.numbers[rows], results)
+        for row in rows[results.kinds == LEAF]:
             self.incumbent.offer(np.flatnonzero(nodes.states[row] == OPEN))
-        for row in spare[verdicts.kinds == SPLIT_NEARLY_WHOLE]:
+        for row in spare[results.kinds == SPLIT_NEARLY_WHOLE]:
             self.incumbent.offer_rounded(nodes.preference(row))
         nodes.bounds[rows[~is_split]] = np.inf
         children = np.column_stack([rows, spare])[is_split].ravel()
-        nodes.numbers[children] = self._born + np.arange(len(children))
-        self._born += len(children)
+        nodes.numbers[children] = self._n_created + np.arange(len(children))
+        self._n_created += len(children)
         if len(children):
             self.latest = nodes.preference(children[-1])

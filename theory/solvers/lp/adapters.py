@@ -13,8 +13,8 @@ import pulp
 
 _CBC = ("COIN_CMD", "PULP_CBC_CMD")
 #: PuLP 3 says "Optimal" after these two stop at a limit, so their own reports are read.
-OWN_WORDS = {"GLPK_CMD": "INTEGER OPTIMAL", "SCIP_CMD": "optimal solution found"}
-_BELIEVED = ("HiGHS", "HiGHS_CMD", "SCIP_PY", *_CBC, *OWN_WORDS)
+REPORT_PHRASES = {"GLPK_CMD": "INTEGER OPTIMAL", "SCIP_CMD": "optimal solution found"}
+_TRUSTED = ("HiGHS", "HiGHS_CMD", "SCIP_PY", *_CBC, *REPORT_PHRASES)
 
 # Words in the names of options. CBC takes a name by its first letters.
 _GAP = re.compile(r"gap\b|^(ratio|allow|inc)|relaxation|nomip")
@@ -26,10 +26,10 @@ _USUAL_TOLERANCE = 1e-6
 
 def adapter_name(solver: Any) -> str:
     """The name of the solver's class if that is one of the believed, else ""."""
-    return next((name for name in _BELIEVED if type(solver) is getattr(pulp, name, None)), "")
+    return next((name for name in _TRUSTED if type(solver) is getattr(pulp, name, None)), "")
 
 
-def doubt_of_any_status(solver: Any) -> str:
+def why_no_status_is_proof(solver: Any) -> str:
     """Why nothing that this solver says is a proof; "" if there is no such reason."""
     if not adapter_name(solver):
         return f"a status from {type(solver).__name__} is not known to be a proof"
@@ -38,16 +38,16 @@ def doubt_of_any_status(solver: Any) -> str:
     )
 
 
-def doubt_of_optimal(solver: Any) -> str:
+def why_optimal_is_no_proof(solver: Any) -> str:
     if not solver.mip:
         return "the solver is set to ignore integrality"
-    return doubt_of_any_status(solver) or _option_in_force(solver, _GAP, 0.0)
+    return why_no_status_is_proof(solver) or _option_in_force(solver, _GAP, 0.0)
 
 
-def doubt_of_infeasible(solver: Any) -> str:
+def why_infeasible_is_no_proof(solver: Any) -> str:
     if adapter_name(solver) in _CBC and own_limit(solver):
         return 'CBC may say "infeasible" when a limit stops it'
-    return doubt_of_any_status(solver)
+    return why_no_status_is_proof(solver)
 
 
 def own_limit(solver: Any) -> str:

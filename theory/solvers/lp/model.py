@@ -133,7 +133,7 @@ def solve_bottleneck(costs: Floats, k: int, deadline: Deadline, *, solver: Any =
     levels = np.unique(costs[np.isfinite(costs) & (costs >= costs.min(axis=1).max())])
     best: Indices | None = None
     low, high = 0, len(levels)  # no level below `low` has a cover; `high` has, if it exists
-    untried, doubted = 0, Outcome(None, proved=False)  # none was found below `untried`
+    untried, unproved = 0, Outcome(None, proved=False)  # none was found below `untried`
     while untried < high:
         middle = high - 1 if best is None else (untried + high) // 2
         cover = np.where(costs <= levels[middle], 0.0, np.inf)
@@ -144,7 +144,7 @@ def solve_bottleneck(costs: Floats, k: int, deadline: Deadline, *, solver: Any =
         elif outcome.proved:
             low = untried = middle + 1
         else:
-            untried, doubted = middle + 1, outcome
+            untried, unproved = middle + 1, outcome
             if deadline.passed:
                 break
     if low > high:
@@ -152,4 +152,4 @@ def solve_bottleneck(costs: Floats, k: int, deadline: Deadline, *, solver: Any =
     bound = float(levels[low]) if low < len(levels) else math.inf
     if low == high:
         return Outcome(best, proved=True, lower_bound=bound)
-    return replace(doubted, centers=best, lower_bound=bound)
+    return replace(unproved, centers=best, lower_bound=bound)

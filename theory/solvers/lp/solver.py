@@ -19,11 +19,11 @@ from . import adapters
 class SolverResult:
     """How a solve ended. ``bound`` is the solver's own, in the model's units.
 
-    "doubted" is a claim of either kind that is no proof. For it and for "stopped", ``note`` says
+    "unproved" is a claim of either kind that is no proof. For it and for "stopped", ``note`` says
     why, and ``timed_out`` whether time was short.
     """
 
-    status: Literal["optimal", "infeasible", "doubted", "stopped"]
+    status: Literal["optimal", "infeasible", "unproved", "stopped"]
     bound: float = -math.inf
     note: str = ""
     timed_out: bool = False
@@ -99,13 +99,17 @@ def solve_model(problem: Any, deadline: Deadline, solver: Any = None) -> SolverR
     claim, bound = _ask(problem, solver)
     # A solver may stop well ahead of its limit, or count the time of several cores.
     is_late = deadline.passed or time.monotonic() - started > (solver.timeLimit or math.inf) / 2
-    if adapters.doubt_of_any_status(solver):
+    if adapters.why_no_status_is_proof(solver):
         bound = -math.inf
     if claim is None or (claim == "infeasible" and deadline.passed):
         return _stopped(bound, is_late)
-    doubt = adapters.doubt_of_optimal if claim == "optimal" else adapters.doubt_of_infeasible
-    if reason := doubt(solver):
-        return SolverResult("doubted", bound, f"the solver says {claim}, but {reason}", is_late)
+    why_not = (
+        adapters.why_optimal_is_no_proof
+        if claim == "optimal"
+        else adapters.why_infeasible_is_no_proof
+    )
+    if reason := why_not(solver):
+        return SolverResult("unproved", bound, f"the solver says {claim}, but {reason}", is_late)
     return SolverResult(claim, bound)
 
 
@@ -117,7 +121,7 @@ def _stopped(bound: float, timed_out: bool) -> SolverResult:
 def _ask(problem: Any, solver: Any) -> tuple[Literal["optimal", "infeasible"] | None, float]:
     """What the solver claims, if anything, and its bound."""
     name, reports = adapters.adapter_name(solver), []
-    if name in adapters.OWN_WORDS:
+    if name in adapters.REPORT_PHRASES:
         read = solver.readsol
 
         def read_and_keep(path: str, *others: str) -> Any:
@@ -141,8 +145,8 @@ def _ask(problem: Any, solver: Any) -> tuple[Literal["optimal", "infeasible"] | 
     is_pulp_3 = isinstance(answer, int)
     code = int(answer if is_pulp_3 else answer.status)
     is_optimal = code == 1 and (not is_pulp_3 or problem.sol_status == 1)
-    if name in adapters.OWN_WORDS:
-        is_optimal &= any(adapters.OWN_WORDS[name] in report for report in reports)
+    if name in adapters.REPORT_PHRASES:
+        is_optimal &= any(adapters.REPORT_PHRASES[name] in report for report in reports)
     return "optimal" if is_optimal else "infeasible" if code == -1 else None, -math.inf
 
 

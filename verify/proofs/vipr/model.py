@@ -14,7 +14,7 @@ import numpy as np
 from fairk.theory.support.arrays import Mask
 
 from ..table import Question
-from ..walk import Tree
+from ..walk import ProofTree
 from .replay import Leaf, Split
 
 
@@ -33,7 +33,7 @@ class Model:
     The scale is at least ``leaf_scale``, so that the multipliers of every leaf are whole too.
     """
 
-    def __init__(self, tree: Tree, leaf_scale: float) -> None:
+    def __init__(self, tree: ProofTree, leaf_scale: float) -> None:
         question, self.groups = tree.question, tree.proof.groups
         self.n, self.m = len(tree.proof.columns), len(self.groups)
         self.k = min(question.problem.k, self.m)

@@ -9,7 +9,7 @@ import numpy as np
 from fairk.theory.support.arrays import Floats, Indices
 
 from ..rules import CLOSED, FREE, NOTHING, OPEN, Node
-from ..walk import Tree
+from ..walk import ProofTree
 
 
 class Split(NamedTuple):
@@ -32,7 +32,7 @@ class Leaf(NamedTuple):
     is_absurd: bool = False
 
 
-def plain_tree(tree: Tree) -> Iterator[Split | Leaf]:
+def plain_tree(tree: ProofTree) -> Iterator[Split | Leaf]:
     """The tree of a proof that holds: each branch, then its first side, then its second."""
     waiting = [(0, tree.root())]
     while waiting:
@@ -73,7 +73,7 @@ def _bound(node: Node, multipliers: Floats) -> Iterator[Split | Leaf]:
 def _settle(node: Node) -> Iterator[Split | Leaf]:
     while True:
         was_free = node.states == FREE
-        if node.follow_up() == NOTHING:
+        if node.propagate() == NOTHING:
             return
         sites, clients = node.pairs["site"], node.pairs["client"]
         options = np.bincount(clients, minlength=len(node.paid))

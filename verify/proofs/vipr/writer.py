@@ -12,14 +12,14 @@ from fairk.theory.support.progress import report
 
 from ...arithmetic.intervals import Number, exactly, rational
 from ...arithmetic.rational import RationalInstance
-from ..walk import Tree
+from ..walk import ProofTree
 from .model import Model, Side
 from .replay import Leaf, Split, plain_tree
 
 LARGEST_FILE = 2e9
 
 
-def vipr_lines(tree: Tree, centers: Sequence[int] | None) -> Iterator[str]:
+def vipr_lines(tree: ProofTree, centers: Sequence[int] | None) -> Iterator[str]:
     """The file for a proof that holds. One that would be too large is refused before it starts."""
     scales = [step.scale for step in plain_tree(tree) if isinstance(step, Leaf)]
     model, question, leaves = Model(tree, max(scales)), tree.question, len(scales)
@@ -93,7 +93,7 @@ def _statement(model: Model) -> Iterator[str]:
     yield f"centres L {model.k} {_ones(range(m))}\n"
 
 
-def _derivations(tree: Tree, model: Model, leaves: int) -> Iterator[str]:
+def _derivations(tree: ProofTree, model: Model, leaves: int) -> Iterator[str]:
     unit = model.unit
     costs = _vector(enumerate(model.costs, model.m), unit) if model.remainders else "OBJ"
     shown = "G 1 0" if tree.question.is_cover else f"G {model.target * unit} {costs}"
