@@ -1,1 +1,1 @@
-"""What the paper is measured against: exact solvers and the competing algorithms."""
+"""The baselines that the paper is measured against: exact solvers and prior algorithms."""

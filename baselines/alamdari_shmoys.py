@@ -14,7 +14,8 @@ def alamdari_shmoys(instance: Instance, *, time_limit: float | None = None) -> S
 
     In a metric, cost ≤ 8 · OPT and fairness ≤ 4. The LP's value is returned as the lower bound.
 
-    We have not seen the publication's steps. These are Fair-Round's, which reach its factors:
+    We have not seen the publication's steps. These are Fair-Round's, which reach its factors.
+    C_v is the LP cost of client v, and a member is a client that Fair-Round's filter picks.
 
     1. A client v moves at most min(4 C_v, 2L) to its member, which costs at most 4 · LP in all.
     2. A member u that gathered y_u < 1 is served in part from another's cell, so its nearest other

@@ -14,8 +14,8 @@ from fairk.theory.support.arrays import Indices, as_indices
 def greedy(instance: Instance, *, gamma: float = 3) -> Solution:
     """The anchors of Algorithm 1, then the farthest client until there are k centres.
 
-    fairness ≤ γ when the clients are candidates, else γ + 1. No promise on cost.
-    The paper does not say how the anchors are filled up to k; this is its authors' code's way.
+    fairness ≤ γ when the clients are candidates, else γ + 1. There is no guarantee on cost.
+    The paper does not say how the anchors are filled up to k; we follow its authors' code.
     """
     anchors = find_anchors(instance, gamma=checked_gamma(gamma))
     centers = fill_farthest_first(instance, first_centers(instance, anchors))

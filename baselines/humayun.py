@@ -24,7 +24,7 @@ _LATE = "No clusters within the diameters were found in time. Raise time_limit, 
 def humayun(instance: Instance, *, time_limit: float | None = None) -> Solution:
     """Partition by an SDP so that no cluster is wider than 2r, and put centres at the means.
 
-    It bounds diameters and not distances to centres, so it promises neither fairness nor cost.
+    It bounds diameters and not distances to centres, so it guarantees neither fairness nor cost.
     Labels name the nearest centre, as for every method, and may differ from that partition.
 
     The steps are those of the authors' notebook, with these departures. Its one radius becomes

@@ -16,9 +16,9 @@ def jung(instance: Instance, *, search: bool = True) -> Solution:
     """Scan by increasing radius, and open each client farther than α radii from those opened.
 
     α is 2, or with ``search`` a small value in [1, 2] at which k centres still suffice.
-    fairness ≤ 2 when the clients are candidates, else 3. No promise on cost, and often fewer
-    than k centres. Client v is covered within α·r(v), as in the search that Negahbani and
-    Chakrabarty coded; we have not seen the publication's own test.
+    fairness ≤ 2 when the clients are candidates, else 3. There is no guarantee on cost, and it
+    often opens fewer than k centres. Client v is covered within α·r(v), as in the code of Negahbani
+    and Chakrabarty; we have not seen the publication's own test.
     """
     alpha = small_alpha(instance) if flag("search", search) else 2.0
     anchors = find_anchors(instance, gamma=alpha)
@@ -26,7 +26,7 @@ def jung(instance: Instance, *, search: bool = True) -> Solution:
 
 
 def small_alpha(instance: Instance) -> float:
-    """A factor that k centres reach. The count is not monotone, so this bounds nothing below."""
+    """An α at which k centres suffice. Their number is not monotone, so a smaller α may do too."""
 
     def fits(alpha: float) -> bool:
         clients, _ = filter_clients(instance, instance.radii, alpha, most=instance.k + 1)

@@ -1,4 +1,4 @@
-"""Plain k-means, which ignores the radii: what fairness is paid against."""
+"""Plain k-means, which ignores the radii. It is the reference for the price of fairness."""
 
 import warnings
 from dataclasses import replace
@@ -18,7 +18,7 @@ def kmeans(
 ) -> Solution:
     """The cheapest of ``restarts`` runs of scikit-learn's k-means++ and Lloyd steps.
 
-    Centres are free points. No promise on fairness or cost. It runs on one thread, because
+    Centres are free points. There is no guarantee on fairness or cost. It uses one thread, because
     scikit-learn's sums, and so its centres, depend on the number of threads.
     """
     deadline, rng = Deadline(time_limit), random_generator(seed)

@@ -25,11 +25,12 @@ def lp_round(
 ) -> Solution:
     """Solve the LP and round it with Fair-Round.
 
-    In a metric whose clients are candidates, and with a feasible LP:
-    cost ≤ 2^(p+2) · OPT and fairness ≤ 8. The LP's value is returned as the lower bound.
+    In a metric whose clients are candidates, and with a feasible LP, it is a (2^(p+2), 8)
+    bicriteria approximation: cost ≤ 2^(p+2) · OPT and fairness ≤ 8. The LP's value is returned as
+    the lower bound.
 
     ``search`` is the practical search of the authors' code. Where the filter leaves at most k
-    clients, it shrinks the filter's radii to use more of the k centres. The promise is the same.
+    clients, it shrinks the filter's radii to use more of the k centres. The guarantee holds too.
     """
     deadline, search = Deadline(time_limit), flag("search", search)
     require_roundable(instance, "lp-round")
@@ -66,7 +67,7 @@ def fair_round(instance: Instance, openings: Floats, *, search: bool = False) ->
 
     # Step 1: filter by R(v) = min(r(v), (2 C_v)^(1/p)). Each ball B(v, R(v)) holds half a centre.
     members, owner = filtered(beta=2)
-    # Step 2.
+    # Step 2: the clients that the filter picks are the members. If at most k, all of them open.
     if len(members) <= k:
         if search:
             beta = small_value_that_fits(lambda beta: len(filtered(beta, k + 1)[0]) <= k, 0, 2)

@@ -19,11 +19,11 @@ _BYTES_PER_PAIR = 48
 def lp_round_sparse(
     instance: Instance, *, delta: float = 0.3, search: bool = True, time_limit: float | None = None
 ) -> Solution:
-    """Merge each client into one within δ radii, solve that smaller LP, and round it on all.
+    """Merge each client into one within ``delta`` radii, solve that smaller LP, and round it.
 
-    In a metric whose clients are candidates, fairness ≤ 8(1 + δ): the LP serves a merged client
-    v within δr(v) + r(v). Merging adds an error that is no multiple of OPT, so there is no promise
-    on cost, and the smaller LP's value is no lower bound.
+    In a metric whose clients are candidates, fairness ≤ 8(1 + delta): the LP serves a merged client
+    within 1 + delta radii. Merging adds an error that is no multiple of OPT, so there is no
+    guarantee on cost, and the smaller LP's value is no lower bound.
 
     The authors' code drops the merged clients as candidates too, which can make a feasible LP
     infeasible, and estimates their LP costs. We keep every candidate and compute those costs.
@@ -49,7 +49,7 @@ def sparsify(instance: Instance, delta: float) -> tuple[Indices, Floats]:
     row_bytes = _BYTES_PER_PAIR * instance.n_candidates
     most = int(min(max(memory_budget(), 1e6) // row_bytes, instance.n_clients)) + 1
     members, owner = filter_clients(instance, instance.radii, delta, most=most)
-    # δ times an infinite radius would allow any move, so such a client stays as it is.
+    # delta times an infinite radius would allow any move, so such a client stays as it is.
     is_free = np.isinf(instance.radii)
     require_memory(
         row_bytes * (rows := len(members) + int(is_free.sum())),
@@ -65,5 +65,5 @@ def guarantee(instance: Instance, *, delta: float, search: bool) -> Guarantee:
     fairness = 8 * (1 + real_number("delta", delta, least=0))
     if not is_roundable(instance):
         return Guarantee(source=SOURCE, note=NOT_ROUNDABLE)
-    note = "merging clients adds a cost that is no multiple of OPT; 8(1 + δ) is our own derivation"
+    note = "merging clients adds a cost that is no multiple of OPT; 8(1 + delta) is our own bound"
     return Guarantee(fairness=fairness, source=SOURCE, note=note)

@@ -80,7 +80,7 @@ class Method:
         )
 
     def guarantee(self, instance: "Instance", **options: Any) -> "Guarantee":
-        """What the method promises here, with these options. Nothing, if that needs a metric."""
+        """The guarantee with these options. It is empty if it needs a metric, and there is none."""
         from fairk.theory import Guarantee
 
         self.check_options(options)

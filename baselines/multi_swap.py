@@ -51,7 +51,7 @@ def multi_swap(
     Anchors cover every client within 2α radii, so in a metric fairness ≤ (2 + θ)α. A move is made
     if it brings the cost to (1 − ε/k) times what it was. The defaults are those of the
     publication's experiments. It does not state the settings behind its factor of 62 on cost,
-    so none is promised. ``init`` is "random" (MSLS-G) or "weighted" (MSLS-W).
+    so none is claimed. ``init`` is "random" (MSLS-G) or "weighted" (MSLS-W).
 
     The pseudocode changes the centres while it lists their subsets; we make the best move of each
     round. Beyond Euclidean k-means, any metric and finite power are served, as by `fast`.
@@ -101,7 +101,7 @@ class _Swaps:
 
     def best(self, drawn: list[int]) -> tuple[float, Indices]:
         """The cheapest of the moves that ``drawn`` allows: its cost, and its centres."""
-        # Moves that differ only in their last leaving centre are priced in one pass.
+        # Moves that differ only in their last leaving centre are evaluated in one pass.
         groups: dict[tuple[_Set, _Set], set[int]] = defaultdict(set)
         for entering, leaving in self.moves(drawn):
             groups[entering, leaving[:-1]].add(leaving[-1])

@@ -41,7 +41,7 @@ def vakilian_yalciner(instance: Instance, *, time_limit: float | None = None) ->
             filled = matroid_median(instance, slots, _openings(instance, balls, deadline))
     except NoMatching:
         if instance.metric_violation is None:
-            raise UndecidedError("Rounding errors defeated the rounding. Use 'exact'.") from None
+            raise UndecidedError("Numerical errors broke the LP rounding. Use 'exact'.") from None
         return replace(instance.evaluate(first), anchors=anchors)
     for slot, anchor in enumerate(anchors.clients):
         filled.setdefault(slot, nearest_candidate(instance, int(anchor)))

@@ -20,7 +20,7 @@ from .support.checks import Seed, random_generator, real_number, whole_number
 from .support.errors import InputError
 from .support.progress import Deadline
 
-# Two sums of the same costs in different orders differ by less than this share.
+# Two sums of the same costs in different orders differ by less than this fraction.
 ROUNDING = 1e-12
 #: The least whole γ at which the corrected Lemma A.5 gives the paper's own constants.
 WIDE_GAMMA = 37
@@ -38,7 +38,8 @@ def fast(
 ) -> Solution:
     """Swap in sampled clients while every anchor keeps a centre within θδ (Algorithm 3).
 
-    In a metric, fairness ≤ γ + θ after every round. θ is ``zone_factor``, and as printed it is γ.
+    δ is the anchor's radius, and θ is ``zone_factor``, which is γ in the paper. In a metric,
+    fairness ≤ γ + θ after every round.
 
     Theorem 1.2's bound on cost is false at γ = 3: the expected ratio is unbounded. By fairk's own
     unrefereed argument, E[cost] ≤ 2001 · OPT for θ = γ ≥ 37, after 200000 k ln(γnΔ) rounds, on
@@ -62,7 +63,7 @@ def sampled_search(
     seed: Seed,
     deadline: Deadline,
 ) -> tuple[Indices, dict[str, Any]]:
-    """Algorithm 3: the centres at which it ends, and its course."""
+    """Algorithm 3: its final centres, and the fields of a `Solution` that record the search."""
     rng = random_generator(seed)
     gamma, rounds = checked_gamma(gamma), whole_number("rounds", rounds, least=0)
     if instance.power == math.inf:
@@ -88,7 +89,7 @@ def _theta(gamma: float, zone_factor: float | None) -> float:
 
 
 def sample_by_cost(costs: Floats, uniform: float) -> int:
-    """Line 1 of Algorithm 4: the client that ``uniform`` in [0, 1) picks, by share of cost."""
+    """Line 1 of Algorithm 4: the client that ``uniform`` in [0, 1) draws, weighted by cost."""
     cumulative = np.cumsum(costs)
     return int(np.searchsorted(cumulative, uniform * cumulative[-1], side="right"))
 
@@ -144,7 +145,7 @@ def _why_no_cost_bound(instance: Instance, gamma: float, theta: float, rounds: i
     if theta != gamma:
         return "with zones other than the paper's, its factor on cost is at best a conjecture"
     if gamma < WIDE_GAMMA:
-        return "the paper's cost bound is false at γ = 3, and its mended proof needs γ ≥ 37"
+        return "the paper's cost bound is false at γ = 3, and its repaired proof needs γ ≥ 37"
     if rounds < 200_000 * instance.k or rounds < rounds_needed(instance, gamma):
         return "the cost bound needs 200000 k ln(γnΔ) rounds"
     # No number of random rounds is sure to reach a cost of 0.

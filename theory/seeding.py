@@ -59,7 +59,7 @@ def find_anchors(instance: Instance, *, gamma: float, zone_factor: float = 1.0) 
 def seeding(instance: Instance, *, gamma: float = 3) -> Solution:
     """Open the candidate nearest to each anchor of Algorithm 1, and often fewer than k.
 
-    fairness ≤ γ when the clients are candidates, else γ + 1 (Lemma 2.1). No promise on cost.
+    fairness ≤ γ when the clients are candidates, else γ + 1 (Lemma 2.1). The cost is unbounded.
     """
     anchors = find_anchors(instance, gamma=checked_gamma(gamma))
     return replace(instance.evaluate(first_centers(instance, anchors)), anchors=anchors)

@@ -18,7 +18,7 @@ def capped(
     seed: Seed = 0,
     time_limit: float | None = None,
 ) -> Solution:
-    """The cheapest solution found with fairness ≤ ``max_ratio``. Nothing is promised on cost.
+    """The cheapest solution found with fairness ≤ ``max_ratio``. It has no guarantee on cost.
 
     In a metric with finite distances whose clients are candidates, ``max_ratio`` ≥ 2 is always
     reached on exact natural radii and on feasible radii, whatever the time limit: one start is
@@ -26,8 +26,8 @@ def capped(
 
     ``centers`` is ``"candidates"``, ``"free"`` (anywhere; for Euclidean k-means) or ``"auto"``:
     free for Euclidean k-means, unless the instance has candidates other than its clients.
-    ``kicks`` counts the restarts from a disturbed solution: by default 300 for free centres
-    and 100 for candidates, and fewer on small instances.
+    ``kicks`` counts the perturbations of an iterated local search: by default 300 for free
+    centres and 100 for candidates, and fewer on small instances.
 
     Raises
     ------

@@ -1,7 +1,8 @@
 """Two descents to a local optimum in which each client has a centre within its limit.
 
-Both put a price on every broken limit, minimise cost plus prices, and raise the prices of the
-clients that are still too far. `Swaps` keeps the centres on candidates; `Lloyd` frees them.
+A client's limit is its radius times the cap. Both descents are penalty methods: they put a price on
+every violated limit, minimise the cost plus the prices, and raise the prices of the clients that
+are still too far. `Swaps` keeps the centres on candidates; `Lloyd` frees them.
 """
 
 import math
@@ -26,7 +27,7 @@ Centers = NDArray[Any]
 
 @dataclass(frozen=True, eq=False)
 class DescentResult:
-    """Where a descent ended. ``excess`` is 0 when every limit is kept, and lower is nearer."""
+    """Where a descent ended. ``excess`` measures the violation of the limits, and is 0 if none."""
 
     centers: Centers
     excess: float
@@ -41,13 +42,13 @@ class DescentResult:
 
 
 class Descent(Protocol):
-    #: The share of kicks that start from a cheap attempt, even if it breaks limits a little.
+    #: The fraction of the kicks that start from a cheap result, even if it violates some limits.
     INFEASIBLE_STARTS: float
 
     def descend(self, centers: Centers, price: float, bound: float) -> DescentResult:
-        """Descend from ``centers``, and give up once a cost below ``bound`` is out of sight.
+        """Descend from ``centers``, and give up once a cost below ``bound`` is unlikely.
 
-        ``price`` in [0, 1] sets the first prices: at 0 cost leads, at 1 the limits do.
+        ``price`` in [0, 1] sets the first prices: at 0 the cost dominates, and at 1 the limits.
         """
 
     def kick(self, centers: Centers) -> Centers:
@@ -124,7 +125,7 @@ class Swaps:
 
 
 class Lloyd:
-    """Lloyd steps for Euclidean k-means, in which a client past its limit pulls harder.
+    """Lloyd steps for Euclidean k-means, in which a client beyond its limit gets more weight.
 
     The limits are the radii of ``instance``.
     """
@@ -175,7 +176,7 @@ class Lloyd:
         return best
 
     def kick(self, centers: Centers) -> Centers:
-        """Move a centre to a client that is too far or dear; now and then, shake them all."""
+        """Move a centre to a client that is too far or costly; now and then, shake them all."""
         labels, distances = self.space.nearest_points(centers)
         kicked, broken = centers.copy(), ~within(distances, self.limits)
         if self.rng.random() < 0.2:
@@ -194,6 +195,6 @@ class Lloyd:
 
     @staticmethod
     def excess(distances: Floats, limits: Floats) -> float:
-        """By what share of its limit the worst client is too far."""
+        """By what fraction of its limit the worst client is too far."""
         broken = ~within(distances, limits)
         return min(float(ratios(distances[broken], limits[broken]).max(initial=1)) - 1, 1e100)

@@ -1,4 +1,4 @@
-"""The solutions seen so far that no other beats in both cost and fairness."""
+"""The Pareto front: the solutions so far that no other beats in both cost and fairness."""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Descents and kicks under given limits; on a large instance, by way of samples."""
+"""Iterated local search under given limits. On a large instance it works on samples."""
 
 import math
 from collections.abc import Callable
@@ -43,7 +43,7 @@ class Improver:
             descent = self._descent(whole, np.arange(n), np.arange(whole.n_candidates))
             self._explore(descent, starts, kicks, any_cost, self.front.offer)
             return
-        # Explore a sample, then settle on everyone. Clients that this strains join the sample.
+        # Search a sample, then descend on all clients. Those near their limits join the sample.
         best = self._on_everyone(whole, starts[0])
         critical, latest = as_indices([]), best.centers
         rounds_left = _ROUNDS if kicks else 1
@@ -71,7 +71,7 @@ class Improver:
             else:
                 descended = self._descend_on_everyone(whole, latest, _bound(best))
             best = min(best, descended, key=lambda result: result.rank)
-            # A round that the sample misled does not count.
+            # A round does not count if its result keeps the limits on the sample alone.
             rounds_left -= not (explored.excess == 0 < descended.excess)
 
     def _on_everyone(self, whole: Instance, centers: Centers) -> DescentResult:
@@ -86,7 +86,7 @@ class Improver:
     ) -> DescentResult:
         everyone, best = np.arange(whole.n_clients), DescentResult(centers, math.inf, math.inf)
         for _ in range(1 if self.free else _ROUNDS):
-            report(f"capped: settling on all {whole.n_clients:,} clients")
+            report(f"capped: descent on all {whole.n_clients:,} clients")
             pool = as_indices([])
             if not self.free:
                 count = max(TABLE // whole.n_clients, 2 * self.size)
@@ -123,10 +123,10 @@ class Improver:
         any_cost: bool,
         offer: Callable[[Centers], object] = lambda _: None,
     ) -> DescentResult:
-        """Settle each start, then kick a result and settle again, ``kicks`` times.
+        """Descend from each start. Then perturb a result and descend again, ``kicks`` times.
 
-        The first solution to keep tight limits is often dear and far from the cheap ones. So kicks
-        also start from ``cheap``, which may break them, at a penalty that grows while it does.
+        The first solution to keep tight limits is often costly and far from the cheap ones. So
+        kicks also start from ``cheap``, which may violate them, at a penalty that grows meanwhile.
         """
         best = cheap = DescentResult(starts[0], math.inf, math.inf)
         strictness = 7.0

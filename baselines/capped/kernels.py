@@ -18,8 +18,8 @@ def priced_swaps(
     """Try each candidate of ``order`` and swap it into ``centers`` if that helps; count the swaps.
 
     ``costs`` and ``blocked`` are candidates × clients. A client served from a candidate that is
-    blocked for it pays its price on top of the cost. Ends after a whole lap without a swap, or
-    after three laps.
+    blocked for it pays its price on top of the cost. Ends after a whole pass without a swap, or
+    after three passes.
     """
     slots, n = len(centers), len(prices)
     rows, entering = np.empty((slots, n)), np.empty(n)
@@ -94,7 +94,7 @@ def priced_means(
                 slot, square = labels[i], 0.0
                 for axis in range(dimension):
                     square += (points[i, axis] - centers[slot, axis] - moves[slot, axis]) ** 2
-                # More pull δ takes the distance from d to d · total / (total + δ).
+                # Adding t to the pull takes the distance from d to d · total / (total + t).
                 total = mass[slot] + extra[slot]
                 wanted = pulls[i] + total * (np.sqrt(square) / limits[i] - 1)
                 step = min(max(wanted, 0.0), prices[i]) - pulls[i]

@@ -27,7 +27,7 @@ def price_of_fairness(
 ) -> pd.DataFrame:
     """Run method ``capped`` for several caps on fairness, sharing what the runs find.
 
-    Each solution keeps its cap, and the cost never rises with the cap. Nothing is promised on cost.
+    Each solution keeps its cap, and the cost never rises with the cap. The cost has no guarantee.
 
     Parameters
     ----------

@@ -14,7 +14,7 @@ _TIGHTEST = 8
 def weighted_sample(
     instance: Instance, solution: Solution, size: int, rng: np.random.Generator
 ) -> Floats:
-    """Weights, at most ``size`` of them positive, under which every cost is right on average.
+    """Weights, at most ``size`` of them positive, that give an unbiased estimate of any cost.
 
     Half the draws follow the clients' costs in ``solution``, and half are shared evenly among its
     clusters, so that neither outliers nor small clusters are missed.
@@ -52,7 +52,7 @@ def critical_clients(
 def nearby_candidates(
     instance: Instance, solution: Solution, limits: Floats, count: int, rng: np.random.Generator
 ) -> Indices:
-    """About ``count`` candidates: near each centre, and within reach of the neediest clients."""
+    """About ``count`` candidates: near each centre, and within reach of the `tightest` clients."""
     order = np.argsort(solution.distances, kind="stable")
     labels = solution.labels[order]
     groups = [order[labels == slot] for slot in np.unique(labels)]

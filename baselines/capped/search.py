@@ -49,7 +49,7 @@ class Search:
         self.deadline, self.rng = Deadline(time_limit), random_generator(seed := whole_seed(seed))
         self.instance, self.free = instance, _centers_are_free(instance, centers)
         n, m = instance.n_clients, instance.n_candidates
-        if kicks is None:  # a descent of free centres is the quicker by far
+        if kicks is None:  # a descent with free centres is much quicker
             kicks = min(300 if self.free else 100, 2 * max(n, m))
         self.kicks = whole_number("kicks", kicks, least=0)
         self.front = Front(instance)

@@ -12,7 +12,7 @@ from fairk.theory.support.arrays import ALL, BLOCK_ENTRIES, Floats, Selection, b
 from fairk.theory.support.limits import require_memory
 from fairk.theory.support.progress import Deadline, report
 
-_BYTES_PER_PAIR = 64  # 12 in each of the copies that the search holds at once
+_BYTES_PER_PAIR = 64  # a pair takes 12 bytes in each of the copies that the search holds
 
 
 def allowed_pairs(instance: Instance, deadline: Deadline) -> Pairs:

@@ -1,1 +1,1 @@
-"""Steps that several of the competing algorithms use."""
+"""Steps that several of the baselines use."""

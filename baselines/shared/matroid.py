@@ -1,13 +1,15 @@
 """Clustering under a matroid of slots: row s of ``slots`` says which candidates may fill slot s.
 
 The rounding's two auxiliary LPs are transportation problems, so they are solved as matchings,
-which give vertices and need no tolerance. In a metric, with C_v the LP cost of client v:
+which give vertices and need no tolerance. In a metric, with C_v the LP cost of client v,
+and with *members* for the clients that the filter picks and *heads* for the members whose pairs of
+half centres `_integral` picks:
 
 1. Moving each client to its member costs at most 2^(p+1) · LP. A member's C is at most that of
    its clients, so the members, with their clients' weights, have an LP cost of at most LP.
 2. The LP's own assignment is feasible for `_half_integral` and pays at most 3^p C_v there. So the
    mean costs Ĉ_v of the members' pairs sum to at most 3^p · LP.
-3. A head's pair meets v's, and is no dearer, so both its places are within
+3. A head's pair meets v's, and is no costlier, so both its places are within
    (2 Ĉ_v)^(1/p) + 2 Ĉ_v^(1/p) ≤ 4 Ĉ_v^(1/p) of v. Opening each by half is feasible for
    `_integral`, whose optimum is therefore at most 12^p · LP.
 
@@ -60,7 +62,7 @@ def matroid_median(instance: Instance, slots: Mask, openings: Floats) -> dict[in
 def _half_integral(
     distances: Floats, radii: Floats, weights: Floats, power: float, slots: Mask
 ) -> list[tuple[Half, Half | None]]:
-    """Give each member v half a centre within R(v), and another in G_v or a fine of (3 g_v)^p.
+    """Give each member v half a centre within R(v), and another in G_v or a penalty of (3 g_v)^p.
 
     g_v is the distance to the nearest candidate that is nearer to another member, and G_v holds
     v's own candidates up to there.
@@ -71,8 +73,8 @@ def _half_integral(
     nearest, reach = _nearest_in_slots(np.where(is_own, distances, np.inf), slots.repeat(2, axis=0))
     first = np.where(within(reach, radii[:, None]), reach, np.inf)
     second = np.where(reach <= gaps[:, None], reach, np.inf)
-    fines = np.where(np.eye(count, dtype=bool), 3 * gaps, np.inf)
-    table = np.block([[first, np.full_like(fines, np.inf)], [second, fines]])
+    penalties = np.where(np.eye(count, dtype=bool), 3 * gaps, np.inf)
+    table = np.block([[first, np.full_like(penalties, np.inf)], [second, penalties]])
     columns = _match(np.tile(weights, 2)[:, None] * table**power).reshape(2, count)
     return [
         ((a, int(nearest[v, a])), (b, int(nearest[v, b])) if b < 2 * len(slots) else None)

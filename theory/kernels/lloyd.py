@@ -8,7 +8,7 @@ from . import kernel
 
 @kernel()
 def _distance(anchor: Floats, center: Floats, direction: Floats, fraction: float) -> float:
-    """From ``anchor`` to ``center + share · direction``, rounded as that centre would be."""
+    """From ``anchor`` to ``center + fraction · direction``, rounded as that centre would be."""
     total = 0.0
     for j in range(len(anchor)):
         total += (center[j] + fraction * direction[j] - anchor[j]) ** 2
@@ -19,9 +19,9 @@ def _distance(anchor: Floats, center: Floats, direction: Floats, fraction: float
 def advance(
     centers: Floats, slot: int, direction: Floats, anchors: Floats, radii: Floats, reaches: Floats
 ) -> None:
-    """Add to ``centers[slot]`` the largest share of ``direction`` that keeps every zone served.
+    """Add to ``centers[slot]`` the largest fraction of ``direction`` that empties no zone.
 
-    The centre aims for the ``radii``, and counts as in a zone up to the ``reaches``.
+    The step is computed from the ``radii``. A centre is in a zone up to its entry of ``reaches``.
     """
     center, fraction, length = centers[slot], 1.0, 0.0
     for j in range(len(center)):

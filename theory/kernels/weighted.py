@@ -1,4 +1,4 @@
-"""Loops over weighted things: merging equal rows, drawing by weight, weighted quantiles."""
+"""Loops over weighted rows: merging equal rows, drawing by weight, weighted quantiles."""
 
 import numpy as np
 from numpy.typing import NDArray

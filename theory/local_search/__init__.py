@@ -1,1 +1,1 @@
-"""What the paper's local searches are made of: anchor zones, open centres, and finding a move."""
+"""The parts of the paper's local searches: anchor zones, open centres, and finding a move."""

@@ -1,7 +1,7 @@
 """The best single move on a large table, without a pass over the table for each move.
 
 The totals are those of Resende and Werneck's swap search: after a move, only the clients whose two
-nearest centres changed are posted again.
+nearest centres changed are counted again.
 """
 
 import math
@@ -18,9 +18,9 @@ from .zones import removable
 
 #: On fewer entries a plain pass is as quick.
 TOTALS_FROM = 50_000
-# Rounding errors stay far below this share of the largest total that they have passed through.
+# Rounding errors stay far below this fraction of the largest value that a total has had.
 _DRIFT = 1e-10
-# Past this ratio of that total to the cost, they could blur the choice of a move.
+# Once that value is so many times the cost, the errors could matter, and the totals are rebuilt.
 _LARGEST_FALL = 1e4
 
 
@@ -67,7 +67,7 @@ class TotalsSwapState(SwapState):
             owner, before = counted
             changed = ((before != nearest).any(axis=1) | (owner != self.owner)).nonzero()[0]
             if 2 * len(changed) < len(nearest):
-                # A client's two postings follow each other, so its row is read from memory once.
+                # A client is taken out and put back in turn, so its row is read from memory once.
                 self._accumulate(
                     changed.repeat(2),
                     np.tile([-1.0, 1.0], len(changed)),
@@ -88,6 +88,6 @@ class TotalsSwapState(SwapState):
                 self._costs, part.start, part.stop, clients, signs, owners, nearest, *totals
             )
 
-        # Each total is summed by one piece, so the cut may follow the threads. Long rows are quick.
+        # Each total is summed within one piece, so the number of pieces changes no result.
         in_parallel(accumulate, pieces(len(self._added), len(clients), usual=thread_count()))
         self._peak = max(self._peak, float(nearest[:, 1].sum()), self.cost)

@@ -22,11 +22,11 @@ class Searchable(Protocol):
     cost: float
     start_cost: float
     moves: list[Move]
-    #: How many candidates it can price for about the work of one.
+    #: How many candidates it can evaluate at once, for about the work of one.
     lookahead: int
 
     def sample(self, uniforms: Floats) -> Indices:
-        """The client that each number in [0, 1) picks, by share of cost."""
+        """The client that each number in [0, 1) picks, in proportion to its cost."""
 
     def expect(self, candidates: list[int]) -> None:
         """A hint that `exchange_costs` will next be asked about these."""
@@ -42,8 +42,8 @@ class Draws:
     """Yields (round, candidate), each drawn from the state as the caller has left it.
 
     Round i always uses the i-th random number, so the search is that of one draw at a time. But
-    most rounds change nothing, which allows two savings: the coming draws are priced together, and
-    a round is passed over if its client has already been tried on the same centres.
+    most rounds change nothing, which allows two savings: the coming draws are evaluated together,
+    and a round is skipped if its client has already been tried on the same centres.
     """
 
     def __init__(
@@ -79,6 +79,6 @@ class Draws:
 
 
 def course_of(state: Searchable, anchors: Anchors, timed_out: bool) -> dict[str, Any]:
-    """The fields of a `Solution` that say how a search went."""
+    """The fields of a `Solution` that record a search: its anchors, start and moves."""
     moves, start = tuple(state.moves), state.start_cost
     return {"anchors": anchors, "start_cost": start, "moves": moves, "timed_out": timed_out}

@@ -18,7 +18,7 @@ _RUN = 128  # the sampler picks a run of this many points, then a point in it
 
 
 class EuclideanSwapState:
-    """A `Searchable` in which one pass over the points prices ``WIDTH`` candidates."""
+    """A `Searchable` in which one pass over the points evaluates ``WIDTH`` candidates."""
 
     lookahead = WIDTH
 

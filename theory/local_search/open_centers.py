@@ -42,7 +42,7 @@ class SwapState:
         return np.ascontiguousarray(client_costs(self.instance, distances).T)
 
     def sample(self, uniforms: Floats) -> Indices:
-        """The client that each number in [0, 1) picks, by share of cost."""
+        """The client that each number in [0, 1) picks, in proportion to its cost."""
         if self._cumulative is None:
             self._cumulative = self.first.cumsum()
         total = self._cumulative[-1]
@@ -50,7 +50,7 @@ class SwapState:
         return as_indices(self._cumulative.searchsorted(amounts, side="right"))
 
     def expect(self, candidates: list[int]) -> None:
-        """Here nothing is gained by pricing several candidates at once."""
+        """Here nothing is gained by evaluating several candidates at once."""
 
     def exchange_costs(self, candidate: int) -> Floats:
         """Per centre, the cost if ``candidate`` replaced it; ∞ where a zone would be left empty."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..problem.proof import Proof
 from ..support.arrays import Floats, Indices, blocks
 
-#: Two figures for one cost may differ by this share, which is the tolerance of a MIP solver.
+#: Two figures for one cost may differ by this fraction, which is the tolerance of a MIP solver.
 AGREEMENT = 1e-6
 
 
@@ -53,7 +53,7 @@ class Outcome:
     """The best centres found, if any, and a bound below which there are none.
 
     ``proved`` means that the search ended: ``centers`` are optimal, or there are none.
-    If it did not, ``note`` may say why, and the cause is time unless it ended ``in_time``.
+    Otherwise the time limit stopped it, unless ``in_time`` is set. ``note`` may give the reason.
     """
 
     centers: Indices | None
@@ -74,7 +74,7 @@ def table_cost(costs: Floats, centers: Indices, bottleneck: bool = False) -> flo
 def lagrangian_bound(costs: Floats, k: int, multipliers: Floats, noise: float = 0.0) -> float:
     """Σ λ_i + the k least of Σ_i min(0, c_ij − λ_i): at most OPT for any λ, rounding included.
 
-    The ``costs`` themselves may be off by the share ``noise``.
+    The ``costs`` themselves may have a relative error of ``noise``.
     """
     per_candidate = np.zeros(costs.shape[1])
     for rows in blocks(*costs.shape):
@@ -85,7 +85,7 @@ def lagrangian_bound(costs: Floats, k: int, multipliers: Floats, noise: float = 
 
 
 def guess_optimum(costs: Floats, k: int) -> float:
-    """What sets an LP's unit: the cost if each client were served by its (m/2k)-th nearest."""
+    """A rough OPT to scale an LP by: the cost if each client used its (m/2k)-th nearest."""
     rank = min(costs.shape[1] - 1, max(1, costs.shape[1] // (2 * k)))
     typical = np.partition(costs, rank, axis=1)[:, rank]
     return float(typical[typical < np.inf].sum() or costs.max(where=costs < np.inf, initial=0) or 1)

@@ -1,6 +1,6 @@
 """A sequential test of "the mean of X is at most 1", for any X ≥ 0.
 
-Stake a share λ of a capital of 1 on each new sample, so that the capital is multiplied by
+Stake a fraction λ of a capital of 1 on each new sample, so that the capital is multiplied by
 1 − λ + λX. If the mean is at most 1 this is a non-negative supermartingale, as is the average over
 several λ. By Ville's inequality it ever reaches 1/α with probability at most α. The test needs no
 bound on X and no variance, and may be stopped at any time.

@@ -13,7 +13,7 @@ from . import geometry
 
 
 def metric_flaw(instance: Instance, tolerance: float = 0) -> str | None:
-    """A pair or a triple that is off by more than this share; ``None`` in a metric.
+    """A pair or a triple that fails by more than the relative ``tolerance``; else ``None``.
 
     As in `Instance.metric_violation`, these are the triangles with two clients or more.
     """

@@ -52,7 +52,7 @@ def _largest(
     ceiling: Callable[[int], float],
     gains: Callable[[int], tuple[tuple[int, Fraction], ...]],
 ) -> Fraction:
-    """The sum of the k largest distinct gains. A site whose ceiling is too low is passed over."""
+    """The sum of the k largest distinct gains. A site whose upper bound is too low is skipped."""
     top: list[Fraction] = []
     seen: set[object] = set()
     for most, site in sorted(((ceiling(site), site) for site in sites), reverse=True):

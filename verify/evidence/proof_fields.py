@@ -30,7 +30,7 @@ def proof_to_fields(proof: Proof) -> dict[str, Any]:
 
 
 def proof_from_fields(fields: Fields) -> Proof:
-    """No size that the file states is believed: each is measured against what the file holds."""
+    """Each size that the file states is checked against the data that it holds."""
     owners, width = _indices(fields, "owners"), fields.whole("width")
     if (kind := _KINDS.get(fields.text("number_type"))) is None:
         raise InputError(f'"number_type" must be {" or ".join(_KINDS)}.')

@@ -31,7 +31,7 @@ _REMEDY = "; method exact saves its search with --certify"
 
 
 def check_file(path: FilePath, *, vipr: FilePath | None = None) -> Recheck:
-    """Recheck a saved result or witness in exact arithmetic, believing no solver.
+    """Recheck a saved result or witness in exact arithmetic, trusting no solver.
 
     Parameters
     ----------

@@ -26,7 +26,7 @@ class Node:
     goal: float
     states: NDArray[np.int8]
     #: Client i pays at most ``paid[i]``. To pay less, it needs an open site among its ``pairs``.
-    #: A pair goes only when it cannot help: its site is decided, or it costs no less than that.
+    #: A pair is dropped only when its site is decided, or when it costs at least ``paid[i]``.
     paid: Floats
     pairs: NDArray[Any]
     is_closed: bool = False
@@ -83,7 +83,7 @@ class Node:
 
 @kernel()
 def _propagate(k: int, states: NDArray[np.int8], paid: Floats, pairs: Any) -> tuple[int, int]:
-    """Rule 1: let the open sites serve, and open a site that is an unserved client's last.
+    """Rule 1: let the open sites serve, and open any site that is a client's only option.
 
     Moves the pairs that can still help to the front, and returns their number too.
     """

@@ -25,10 +25,10 @@ from .steps import (
 
 _EPSILON = 2.0**-52
 _STEPS, _COVER_STEPS = 12, 24
-# Between two looks at every site, the steps move only those that are open in part, or whose gain
-# is near the price of a centre.
+# A round makes a few passes over all sites. Between them, the steps move only the sites that are
+# partly open, or whose gain is near the price of a centre (the multiplier of Σ y ≤ k).
 _FULL_PASSES, _NEAR = 3, 0.99
-# The λ swing about their best values, so bounds are taken at a mean that forgets at this rate.
+# λ oscillates about its best value, so bounds are taken at a moving average with this decay.
 _DECAY = 0.7
 
 
@@ -46,7 +46,7 @@ def ascend(
     near: Pairs,
     best_multipliers: Floats,
 ) -> tuple[float, int, float]:
-    """Move ``iterate`` for one round, and fix what every solution within the cutoff does.
+    """Run one round of steps on ``iterate``, and then fix sites by their reduced costs.
 
     Returns the best bound, whose λ is left in ``best_multipliers``; how many sites that λ has
     fixed; and the work done. ``near`` is scratch space as large as ``left``.
@@ -123,7 +123,7 @@ def ascend(
 
 @kernel(fastmath=FAST_SUMS, error_model="numpy")
 def _fraction_above(caps: Floats, most: Floats, fallbacks: Floats) -> float:
-    """A guess at the share of the pairs that cost more than their client's cap."""
+    """An estimate of the fraction of the pairs that cost more than their client's cap."""
     total = 0.0
     for i in range(len(caps)):
         largest = min(most[i], fallbacks[i])

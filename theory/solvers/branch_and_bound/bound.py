@@ -1,4 +1,4 @@
-"""The work on a node: rounds of ascent for as long as they pay, and then a branch."""
+"""Processing a node: rounds of ascent while they raise the bound enough, and then a branch."""
 
 from typing import NamedTuple
 
@@ -15,11 +15,11 @@ from .propagation import gather, propagate
 
 PRUNED, LEAF, SPLIT, SPLIT_NEARLY_WHOLE = 0, 1, 2, 3
 MAX_ROUNDS, ROUND_OVERHEAD = 12, 5e3
-# A node gets another round while the last one closed this share of its gap.
+# A node gets another round if the last one closed this fraction of its gap.
 _PROGRESS, _COVER_PROGRESS = 0.25, 0.45
 # With more pairs than this, a second round costs less than setting up two more nodes.
 _FEW_PAIRS, _NARROW_ROUNDS = 2000, 4
-_LONGEST_NODE = 1e9  # Ctrl-C and the time limit wait for a node
+_LONGEST_NODE = 1e9  # in units of work: Ctrl-C and the time limit wait for a node to end
 
 
 class NodeResults(NamedTuple):
@@ -29,7 +29,7 @@ class NodeResults(NamedTuple):
     #: The sites that it was split on, and the number of the demand for one of them.
     sets: Mask
     demands: Indices
-    #: Its first ``counts`` rows are the λ that fixed sites or gave its bound, if they are wanted.
+    #: For a proof: the first ``counts`` rows are the λ that fixed sites or gave the node's bound.
     multipliers: Floats
     counts: Indices
 
@@ -50,9 +50,9 @@ def expand(
     places: Indices,
     results: NodeResults,
 ) -> float:
-    """Bound the nodes at these ``places`` of the batch ``rows``, and split those that are left.
+    """Bound the nodes at these ``places`` of the batch ``rows``, and split those not pruned.
 
-    The child that closes sites keeps the row, and the other takes a spare. Returns the work done.
+    The child that closes sites keeps the row, and the other takes a spare row. Returns the work.
     """
     m, n = len(site_scores), setting.pairs.n_clients + DEMANDS
     size = len(setting.pairs.costs) + DEMANDS * m + 1
@@ -98,7 +98,7 @@ def _tighten(
     """Raise the node's bound and fix its sites. Returns its kind, the rows of ``log`` that were
     filled, and the work done."""
     states, iterate, cutoff = nodes.states[row], iterate_of(nodes, row), setting.cutoff
-    for i in range(left.n_clients):  # the λ that had come to rest can move again
+    for i in range(left.n_clients):  # undo most of the parent's damping of λ
         iterate.boosts[i] = max(iterate.boosts[i], -1.5)
     enough = _COVER_PROGRESS if setting.is_cover else _PROGRESS
     # A cover's bounds are negative until it is pruned, so the parent's is no measure of progress.

@@ -14,18 +14,18 @@ from .pairs import Pairs, span
 from .problem import CLOSED, DEMANDS, FREE, OPEN, Setting
 from .selection import keep_largest
 
-_MOST_CLIENTS = 64  # clients that may form the pair: a bit for each in one word
+_MOST_CLIENTS = 64  # that may form the pair, so that a set of them fits in one word
 
 
 class Pseudocosts:
-    """How well branching on each site has worked: ``site_scores`` is 1 for the average.
+    """How much branching on each site has raised the bound. An average site has a score of 1.
 
     Where optima tie, y is fractional though the bound is right, and branching gains nothing.
     """
 
     def __init__(self, n_sites: int) -> None:
         self.site_scores = np.ones(n_sites)
-        # For closing and for opening: the shares of the gap that were closed, and the tries.
+        # For closing and for opening: the fractions of the gap that were closed, and how often.
         self._fractions, self._tries = np.zeros((2, 2, n_sites))
 
     def record(self, sites: Indices, opened: Mask, fractions: Floats) -> None:
@@ -76,7 +76,7 @@ def split(
         nodes.states[spare, site] = OPEN
         return DEMANDS
 
-    # The demand takes over part of what the two radii are worth, and all of a demand it implies.
+    # The new demand's λ starts with most of the two radii's prices, or all of a replaced demand's.
     worth, replaced = 0.0, 1 << demand
     for i in (one, other):
         moved = multipliers[i] if i >= n else 0.9 * prices[i]
@@ -93,8 +93,10 @@ def split(
 def _radius_prices(
     setting: Setting, left: Pairs, fallbacks: Floats, multipliers: Floats
 ) -> tuple[Floats, Floats]:
-    """Per client that is still to be served: what λ_i exceeds the cost of its dearest site by,
-    and how many sites it has."""
+    """Per unserved client: the price of its radius, and how many sites it has.
+
+    The price is the amount by which λ_i exceeds the cost of the client's costliest site.
+    """
     starts, clients, costs, n = left
     prices, options = np.empty(n), np.zeros(n)
     for i in range(n):
@@ -160,7 +162,7 @@ def _best_site(
 ) -> int:
     """A partly open site that serves clients whose radii are costly to meet."""
     starts, clients, _, n = left
-    least_price = 0.0  # with it, the merits decide where no radius binds
+    least_price = 0.0  # with it, the pseudocosts decide where no radius binds
     for i in range(n):
         least_price += 1e-6 * nodes.multipliers[row, i] / n
     best, best_score = -1, 0.0

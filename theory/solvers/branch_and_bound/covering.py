@@ -1,4 +1,4 @@
-"""Whether k sites can serve every client, and the least largest cost at which they can."""
+"""Whether k sites can serve every client, and k-center by a bisection over that question."""
 
 import math
 
@@ -81,10 +81,11 @@ def find_cover(
 
 
 def minimise_max(pairs: Pairs, k: int, deadline: Deadline, *, certify: bool = False) -> Outcome:
-    """The at most ``k`` sites of least largest cost, by asking for a cover at some levels.
+    """At most ``k`` sites that minimise the largest cost, by seeking covers under thresholds.
 
-    Levels just under the optimum are the hardest, and only one of them needs a proof. So the
-    bisection spends little effort on each, and full effort goes to the level under the best cover.
+    The thresholds, or levels, just under the optimum are the hardest, and only one of them needs a
+    proof. So the bisection spends little effort on each level, and full effort only on the one
+    below the best cover found.
     """
     everywhere = np.ones(pairs.n_sites, bool)
     least = cheapest(pairs, np.arange(pairs.n_sites)).max()

@@ -1,4 +1,4 @@
-"""Rounding the root's openings a few sites at a time. Swaps alone are slow when k is large."""
+"""A diving heuristic: it rounds the root's y a few sites at a time. Swaps are slow for large k."""
 
 import math
 
@@ -17,8 +17,8 @@ _NEARLY_OPEN, _FRACTION = 0.97, 0.15
 def dive(
     problem: LocationProblem, root: RootBound, cost: float, random: np.random.Generator
 ) -> tuple[Floats, float]:
-    """Follow one path to a leaf, given the incumbent's ``cost``. Returns its sites, as a
-    preference, and the work done."""
+    """Follow one path to a leaf, given the incumbent's ``cost``. Returns how far each site is
+    open there, and the work done."""
     m, pairs = problem.pairs.n_sites, root.near
     setting = problem.setting(pairs, root.caps, 2 * cost - root.bound, math.inf, root.bound)
     nodes, results = Nodes.starting(root.iterate, root.bound).grown(2), NodeResults.blank(1, pairs)
@@ -32,7 +32,7 @@ def dive(
 
 
 def _open_some(pairs: Pairs, k: int, nodes: Nodes, random: np.random.Generator) -> float:
-    """Those that are all but open, and a share of the rest that serve different clients."""
+    """Open the sites with y near 1, and a fraction of the others that have no client in common."""
     states, multipliers = nodes.states[0], nodes.multipliers[0]
     openings = np.where(states == FREE, nodes.openings[0], 0.0)
     order = np.argsort(-openings * random.uniform(1, 1.1, len(states)))[: (openings > 0).sum()]

@@ -9,7 +9,7 @@ from .pairs import cheapest, restrict
 from .penalised_swaps import descend
 from .problem import LocationProblem
 
-#: "Optimal" means that no solution is cheaper by more than this share of the cost.
+#: "Optimal" means that no solution is cheaper by more than this fraction of the cost.
 TOLERANCE = 1e-9
 _LONGEST_CALL = 5e7
 _PASSES = 10  # over the sites, in one call of the swap kernel
@@ -36,7 +36,7 @@ class Incumbent:
         self._search_centers = self._filled(self._order)
 
     def focus(self, limits: Floats) -> None:
-        """From now on, swaps overlook the pairs that reach their client's limit."""
+        """From now on, the swaps ignore the pairs that cost their client's limit or more."""
         pairs = self.problem.pairs
         if (limits <= self.problem.most).any():
             pairs = restrict(pairs, np.ones(pairs.n_sites, bool), limits)
@@ -57,7 +57,7 @@ class Incumbent:
         self.offer(self._filled(np.argsort(-preference, kind="stable")))
 
     def improve_from(self, preference: Floats) -> None:
-        """Search from the sites of highest ``preference``, and among those with any."""
+        """Start at the sites of highest ``preference``. Try those with a positive one first."""
         order = np.argsort(-preference, kind="stable")
         centers = self._filled(order)
         self._descend(centers, self._penalties.copy(), order[: np.count_nonzero(preference)])
@@ -66,13 +66,16 @@ class Incumbent:
             self.offer(centers)
 
     def iterate_search(self) -> Indices:
-        """Carry a walk on to its next local optimum, or for a while. Returns where it stands."""
+        """Iterated local search: descend to the next local optimum, or until the budget is spent.
+
+        Returns the centres that were reached.
+        """
         arrived = self._descend(self._search_centers, self._penalties, self._order)
         reached = self._search_centers.copy()
         cost = self.offer(reached)
         raised = self._penalties / self._least_penalties
         if arrived or not raised.max() < 1e9:
-            # Move on: forgive part of the penalties, and exchange a centre or two at random.
+            # Perturb: lower the raised penalties in part, and exchange a centre or two at random.
             self._penalties = self._least_penalties * raised.clip(max=1e9) ** 0.7
             self._order = self.random.permutation(self._order)
             go_back = cost > self.cost and self.random.random() < 0.3
@@ -100,9 +103,9 @@ class Incumbent:
         self.work += _STEP_WEIGHT * work + _CALL_OVERHEAD
         return arrived
 
-    def _filled(self, targets: Indices) -> Indices:
-        """The first distinct sites of ``targets`` that k and the quota allow."""
+    def _filled(self, ranked: Indices) -> Indices:
+        """The first distinct sites of ``ranked`` that k and the quota allow."""
         problem = self.problem
-        targets = targets[np.sort(np.unique(targets, return_index=True)[1])]
-        is_current = problem.current[targets]
-        return targets[is_current | (np.cumsum(~is_current) <= problem.quota)][: problem.k]
+        ranked = ranked[np.sort(np.unique(ranked, return_index=True)[1])]
+        is_current = problem.current[ranked]
+        return ranked[is_current | (np.cumsum(~is_current) <= problem.quota)][: problem.k]

@@ -1,4 +1,4 @@
-"""The search for the least total cost: the tree, the swaps and the cover take turns."""
+"""The search for the least total cost: the tree, the swaps and a cover search take turns."""
 
 import math
 from dataclasses import replace
@@ -21,7 +21,7 @@ from .tree import Tree
 
 _WORK_BETWEEN_REPORTS = 2e7
 _AMPLE_SWAP_WORK = 1e9
-_LARGE_K = 30  # from here on, every other guide is a dive
+_LARGE_K = 30  # from this k on, every other start of the swaps comes from a dive
 
 
 def minimise_sum(
@@ -33,7 +33,7 @@ def minimise_sum(
     below: float = math.inf,
     certify: bool = False,
 ) -> Outcome:
-    """The at most ``k`` sites of least total cost; given ``below``, any that cost less."""
+    """At most ``k`` sites of least total cost. Given ``below``, any set that costs less will do."""
     current, quota = newcomer_limit(pairs, k, near)
     merged = merge_copies(pairs, current)
     k, step = min(k, len(merged.sites)), common_step(pairs.costs)
@@ -87,17 +87,17 @@ class _Search:
         return Outcome(incumbent.centers, proved, bound, tree.root.multipliers, proof=tree.proof())
 
     def _swap_allowance(self) -> float:
-        """Swaps get half the tree's work while they still find something; later, less the smaller
-        the gap at the root."""
+        """The work that the swaps may use: half of the tree's while they still improve the
+        incumbent. After that they get less, in proportion to the gap at the root."""
         incumbent, work = self.incumbent, self.tree.work
         fraction = min(0.25, 0.06 + 1 - self.tree.root.bound / incumbent.cost)
         late = min(fraction * work, _AMPLE_SWAP_WORK + 0.03 * work)
         return min(0.5 * work, 3 * incumbent.work_at_best + late)
 
     def _swap(self) -> None:
-        """Half the swaps start from the tree's fractional openings, and half walk on their own."""
+        """Half the work starts from the tree's fractional y, and half is iterated local search."""
         incumbent, tree = self.incumbent, self.tree
-        # No longer than the tree's own turn: they run side by side, and the clock waits for both.
+        # The swaps run in parallel with the tree, so their turn should be no longer than its own.
         end, self._swapped_at = incumbent.work + tree.work - self._swapped_at, tree.work
         while tree.root.bound <= incumbent.cutoff:
             if (before := incumbent.work) >= min(end, self._swap_allowance()):

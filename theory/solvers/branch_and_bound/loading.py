@@ -20,7 +20,7 @@ def after_loading(deadline: Deadline) -> Deadline:
 
 @cache
 def _load() -> None:
-    # Three pentagons need six centres, and five in fractions: ruling five out takes every kernel.
+    # Three pentagons need six centres, but five in the LP. Ruling out five uses every kernel.
     pentagon = sum(np.roll(np.eye(5), shift, axis=0) for shift in (-1, 0, 1))
     costs = np.where(np.kron(np.eye(3), pentagon) > 0, 1.0, np.inf)
     report("loading kernels; the first run compiles them, and keeps them for later runs")

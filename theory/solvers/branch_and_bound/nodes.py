@@ -18,9 +18,9 @@ class Nodes(NamedTuple):
 
     states: States
     demands: Demands
-    #: None of them that beats the incumbent costs less. A row that is not in use has ∞.
+    #: A lower bound on those of them that beat the incumbent. A row that is not in use has ∞.
     bounds: Floats
-    #: The site in which alone it differs from its parent, or −1; and its number in the tree.
+    #: The one site that its parent branched on, or −1 for a set; and its number in the tree.
     sites: Indices
     numbers: Indices
     #: The fields of its `Iterate`.

@@ -33,7 +33,7 @@ def descend(
     )
     loss, change = np.empty(k + 1, np.float64), np.empty(k + 1, np.float64)
     is_open = np.zeros(len(current), np.bool_)
-    # Within radii most pairs count, and adding zeros is quicker than a test that often misleads.
+    # Within radii most pairs count, and adding zeros is quicker than a mispredicted branch.
     is_sparse = len(costs) * k < 3 * n * len(current)
     work, position = 0.0, 0
     while work < budget:

@@ -30,7 +30,7 @@ class Merged:
 
 
 def merge_copies(pairs: Pairs, preferred: Mask) -> Merged:
-    """Keep one of equal columns, a ``preferred`` one if possible, and add up equal rows."""
+    """Keep one of each set of equal columns, ``preferred`` if possible, and add up equal rows."""
     by_site, by_client = np.zeros(pairs.n_sites, np.uint64), np.zeros(pairs.n_clients, np.uint64)
     _fingerprints(pairs, pairs.costs.view(np.uint64), by_site, by_client)
     site_twin, client_twin = _first_equal(by_site, preferred), _first_equal(by_client)
@@ -107,8 +107,8 @@ def common_step(costs: Floats) -> float:
 def undominated(pairs: Pairs, preferred: Mask) -> Merged:
     """The table without the sites and the clients that a search for a cover can ignore.
 
-    A site goes if another one serves all its clients, and is ``preferred`` if it is. A client goes
-    if serving another one serves it too; its new number is −1.
+    A site is removed if another one serves all its clients, unless only the first is ``preferred``.
+    A client is removed if serving another one serves it too; its new number is −1.
     """
     m, n = pairs.n_sites, pairs.n_clients
     sites, clients, stand_ins = np.ones(m, bool), np.ones(n, bool), np.arange(m)

@@ -1,4 +1,4 @@
-"""What is searched for, and the parts into which the search cuts it."""
+"""The problem that the search solves, and the state that its kernels work on."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,8 +22,10 @@ _ALL_BITS, _HIGH_BITS = np.uint64(2**64 - 1), np.uint64(2**64 - 2**29)
 
 
 class Setting(NamedTuple):
-    """What the kernels need of a `LocationProblem` and of the search. Values per client go on for
-    the demands of a node."""
+    """What the kernels need of a `LocationProblem` and of the search.
+
+    The arrays with an entry per client have `DEMANDS` more entries, for the demands of a node.
+    """
 
     #: The pairs that cost less than their client's limit, which it pays if it has none of them.
     pairs: Pairs
@@ -38,7 +40,8 @@ class Setting(NamedTuple):
     #: The incumbent's cost, and the most that a better solution can cost.
     cost: float
     cutoff: float
-    #: The bits of λ that count in a bound. Under a wide gap a float32's do, and halve a proof.
+    #: A mask of the bits of λ that a bound uses. While the gap is wide, those of a float32
+    #: suffice, which halves the size of a proof.
     kept_bits: np.uint64
 
 
@@ -86,12 +89,12 @@ class LocationProblem:
 
 
 class Iterate(NamedTuple):
-    """Where the ascent stands."""
+    """The current point of the primal-dual ascent."""
 
-    #: λ, and the logarithm of the factor by which each of them moves faster than usual.
+    #: λ, and for each λ_i the logarithm of an adaptive factor on its step size.
     multipliers: Floats
     boosts: Floats
-    #: y, and a single factor on how fast it moves.
+    #: The fractional opening y of each site, and one adaptive factor on its step size.
     openings: Floats
     opening_factor: Floats
 

@@ -45,11 +45,11 @@ def gather(
 
 @kernel()
 def propagate(setting: Setting, states: States, left: Pairs, fallbacks: Floats) -> tuple[int, int]:
-    """Open each site that is some client's last, close those that help no one, and bring ``left``
-    and ``fallbacks`` up to date.
+    """Open each site that is some client's only option, close those that lower no client's cost,
+    and bring ``left`` and ``fallbacks`` up to date.
 
-    Returns how many sites may still open, and how many newcomers. No room is left if no site is
-    free, and it is negative if there is no solution.
+    Returns how many sites may still open, and how many of them may be new. The first number is 0
+    if no site is free, and negative if there is no solution.
     """
     starts, clients, costs, n = left
     current, m = setting.current, len(states)

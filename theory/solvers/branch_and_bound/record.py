@@ -1,4 +1,4 @@
-"""Writing down the search as it goes, for `certify`."""
+"""Recording the search as a proof, for ``certify=True``."""
 
 from dataclasses import replace
 from typing import Any
@@ -12,7 +12,7 @@ from ...support.limits import memory_budget
 from .bound import MAX_ROUNDS, SPLIT, NodeResults
 from .problem import DEMANDS
 
-_COPIES = 8  # that saving the proof as text, or reading it back, holds at once
+_COPIES = 8  # of the proof that are in memory at once while it is saved or read
 _BRANCH_BYTES, _SITE_BYTES = 40, 10
 
 
@@ -28,7 +28,7 @@ class Record:
         self._room = memory_budget() / _COPIES
 
     def add(self, numbers: Indices, results: NodeResults) -> None:
-        """The verdicts on the nodes with these ``numbers``, whose children are the next nodes."""
+        """Record the nodes with these ``numbers``. Their children get the next numbers."""
         if self._room < 0:
             return
         self._multipliers.append(
@@ -44,7 +44,7 @@ class Record:
             self._branches, self._multipliers, self._owners = [], [], []
 
     def proof(self, n_sites: int, root: Floats, limits: Floats, step: float) -> Proof | None:
-        """With the λ of the ``root``, and its ``limits`` in case the tree has had none."""
+        """The proof, with the λ of the ``root``. ``limits`` are used if the tree has set none."""
         if self._room < 0:
             return None
         first = _compact(np.append(root, np.zeros(DEMANDS))[None])

@@ -10,8 +10,8 @@ from .bound import ROUND_OVERHEAD
 from .pairs import restrict
 from .problem import FREE, Iterate, LocationProblem
 
-# The steps shorten when a few rounds close less than one share of the gap. The ascent stops when
-# all rounds at one length have closed less than the other.
+# The step size shrinks when _PATIENCE rounds close less than the fraction _PROGRESS of the gap. The
+# ascent stops when all the rounds at one step size have closed less than _PHASE_PROGRESS of it.
 _PROGRESS, _PHASE_PROGRESS, _PATIENCE, _MAX_ROUNDS = 0.02, 0.15, 4, 300
 
 
@@ -35,7 +35,7 @@ class RootBound:
         self._gap_when_done = math.nan
 
     def is_done(self, cost: float) -> bool:
-        """Steps are sized by the gap, so an incumbent that shrinks it much earns more rounds."""
+        """Steps are sized by the gap, so the ascent resumes if an incumbent shrinks it much."""
         return self._problem.is_cover or cost - self.bound >= self._gap_when_done / 3
 
     def advance(self, cost: float) -> float:
@@ -83,12 +83,14 @@ class RootBound:
         return 2.0 * len(problem.pairs.costs)
 
     def generous_limits(self, cost: float) -> Floats:
-        """Well above what each client pays in any solution of this ``cost``."""
+        """Per client, far more than it pays in any solution of this ``cost``."""
         return 2 * self.multipliers + (cost - self.bound) + float(self.multipliers.mean())
 
     def limits(self, cutoff: float) -> Floats:
-        """Above what each client pays in any solution within ``cutoff``, since paying c adds
-        c − λ_i to the bound; ∞ where that rules out no pair."""
+        """Per client, more than it pays in any solution within ``cutoff``.
+
+        Paying c adds c − λ_i to the bound. The limit is ∞ where it would rule out no pair.
+        """
         cutoff = math.inf if self._problem.is_cover else cutoff
         limits = np.nextafter((self.multipliers + (cutoff - self.bound)) * (1 + 1e-12), np.inf)
         return np.where(limits > self._problem.most, np.inf, limits)

@@ -1,4 +1,4 @@
-"""Choosing sites by their gains: whole for the bound, and in fractions for the ascent."""
+"""Choosing sites by their gains: integrally for the bound, and fractionally for the ascent."""
 
 import numpy as np
 
@@ -15,8 +15,8 @@ def choose(
 ) -> tuple[int, float, float]:
     """Move to the front the ``room`` sites of most gain, at most ``quota`` of them not current.
 
-    Returns their number, the least that opening another site displaces, and the most that can
-    replace one of them.
+    Returns their number, the gain that opening any other site would displace, and the largest
+    gain among the other sites.
     """
     size = len(sites)
     if quota < room:
@@ -56,7 +56,7 @@ def project_with_quota(
     openings: Floats,
 ) -> float:
     """The openings nearest to ``targets`` that sum to at most ``room``, within the quota. Returns
-    the price that holds them to it."""
+    the multiplier of that constraint, which is the price of a centre."""
     price = _project(sites, targets, rates, room, price, openings)
     if quota < room:
         newcomers, mass = _newcomers_first(sites, current), 0.0
@@ -72,7 +72,7 @@ def project_with_quota(
 def _project(
     sites: Indices, targets: Floats, rates: Floats, mass: int, price: float, openings: Floats
 ) -> float:
-    """Set openings = clip(wishes − price · rates, 0, 1), at the least price ≥ 0 that keeps their
+    """Set openings = clip(targets − price · rates, 0, 1), at the least price ≥ 0 that keeps their
     sum within ``mass``. Newton's method starts from ``price``."""
     low, high = 0.0, np.inf
     for _ in range(30):

@@ -1,7 +1,7 @@
 """Primal-dual steps toward the saddle point of Σ λ_i − Σ y_j g_j(λ).
 
 The fractional opening y_j rises with the site's gain g_j, and λ_i with what client i lacks of one
-unit of y from the sites that cost it less than λ_i. These steps only steer: no bound rests on them.
+unit of y from the sites that cost it less than λ_i. These steps are heuristic: any λ gives a bound.
 The constants were chosen by measurement on samples of several data sets.
 """
 
@@ -26,9 +26,9 @@ def size_multiplier_steps(
     step_sizes: Floats,
     caps: Floats,
 ) -> None:
-    """Set how fast each λ_i moves in this round, and its cap, above which pairs can be left out.
+    """Set the step size of each λ_i for this round, and its cap. Costlier pairs can be left out.
 
-    The pace grows with λ_i and shrinks with the gap left to close.
+    The step size grows with λ_i and shrinks with the gap left to close.
     """
     multipliers, least, most, n = iterate.multipliers, setting.least, setting.most, len(caps)
     total = 1e-3 * gap if gap < np.inf else 0.0
@@ -44,7 +44,7 @@ def size_multiplier_steps(
 
 @kernel(error_model="numpy")
 def size_weight_steps(weights: Floats, fallbacks: Floats, step_sizes: Floats, caps: Floats) -> None:
-    """Set the paces for a cover. Its λ are weights on unserved clients, scaled here to sum 1."""
+    """Set the step sizes for a cover. Its λ are weights on the unserved clients, and sum to 1."""
     total, count = 0.0, 0
     for i in range(len(weights)):
         weights[i] = min(weights[i], fallbacks[i])
@@ -59,7 +59,7 @@ def size_weight_steps(weights: Floats, fallbacks: Floats, step_sizes: Floats, ca
 def size_opening_steps(
     pairs: Pairs, sites: Indices, multipliers: Floats, step_sizes: Floats, room: int, rates: Floats
 ) -> None:
-    """Set how fast y_j moves, where ``rates`` is still 0: slowly, if its clients' λ answer fast."""
+    """Set the step size of y_j where ``rates`` is still 0, inversely to those of its clients' λ."""
     starts, clients, costs, n = pairs
     usual = 0.0
     for i in range(n):
@@ -89,7 +89,7 @@ def step_openings(
 ) -> tuple[float, float]:
     """Move y, and fill ``served`` with what each client would get after a second such move.
 
-    ``price`` is a guess at the gain that holds y_j still. Returns a better one, and the work done.
+    ``price`` estimates the gain at which y_j stays put. Returns a better estimate, and the work.
     """
     starts, clients, costs, n = pairs
     multipliers, _, openings, opening_factor = iterate
@@ -114,7 +114,7 @@ def step_openings(
     for i in range(n):
         response += step_sizes[i] * service[i].imag ** 2 if multipliers[i] < caps[i] else 0.0
 
-    # A move to which λ answers too strongly would set off an oscillation, so it is cut short.
+    # A step to which λ responds too strongly would start an oscillation, so it is shortened.
     fraction = min(1.0, 0.5 * length / response) if response > 0.0 else 1.0
     opening_factor[0] = max(
         1e-3, min(2.0, opening_factor[0] * (1.2 if fraction == 1.0 else max(fraction, 0.5)))
@@ -138,7 +138,7 @@ def step_multipliers(
     travelled: Floats,
 ) -> None:
     demand = 1.0
-    if is_cover:  # λ = 0 would be best, so hold Σ λ and seek the clients that are served worst
+    if is_cover:  # λ = 0 would be best, so keep Σ λ fixed and shift it to the worst served
         supply = weight = 0.0
         for i in range(len(multipliers)):
             step_size = step_sizes[i] if multipliers[i] > 0.0 else 0.0
@@ -152,7 +152,7 @@ def step_multipliers(
 
 @kernel(error_model="numpy")
 def adapt_boosts(iterate: Iterate, start: Floats, travelled: Floats) -> None:
-    """Speed up each λ_i that has gone straight from ``start``; slow those that went to and fro."""
+    """Enlarge the step of each λ_i that moved in one direction, and shrink it if λ_i oscillated."""
     for i in range(len(start)):
         net = abs(iterate.multipliers[i] - start[i])
         straightness = net / travelled[i] if travelled[i] > 0.0 else 0.5

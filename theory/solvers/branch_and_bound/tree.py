@@ -18,21 +18,21 @@ from .record import Record
 from .root import RootBound
 
 _QUEUE_BYTES = 2e8
-# A batch is cut into pieces for the threads, each worth waking one for.
+# A batch is cut into pieces for the threads. Each piece has enough work to be worth a thread.
 _LARGEST_BATCH, _BATCH_WORK, _PIECE_WORK, _MOST_PIECES = 512, 3e7, 4e5, 16
 
 
 class Tree:
     """The nodes left to search, from multipliers that start at ``guess``.
 
-    Those of least bound go first, until the nodes fill their share of memory. From then on, and
-    always for a cover, the newest do.
+    The search is best-first until the nodes fill their memory budget. From then on, and always for
+    a cover, it is depth-first.
     """
 
     def __init__(self, incumbent: Incumbent, guess: Floats, certify: bool) -> None:
         self.incumbent, self._problem, self._certify = incumbent, incumbent.problem, certify
         self.root = RootBound(self._problem, guess)
-        #: The openings of a node that was lately worked on and not settled.
+        #: The fractional y of the node that was split last.
         self.latest = self.root.iterate.openings
         self.nodes, self.work, self._node_work = 0, 0.0, 0.0
         self._pseudocosts = Pseudocosts(self._problem.pairs.n_sites)

@@ -1,8 +1,8 @@
-"""What the word of each PuLP adapter is worth, by the source of PuLP 3.3 and 4.3.
+"""Which statuses of which PuLP adapters are proofs, according to the source of PuLP 3.3 and 4.3.
 
 Many adapters say "Optimal" of any solution that the solver hands back, and those for Gurobi and
 COPT skip a gap of 0, which leaves the solver's default in force. So a status counts only from the
-classes named here. A subclass may do anything, and is not believed.
+classes named here. A subclass may do anything, and is not trusted.
 """
 
 import re
@@ -25,7 +25,7 @@ _USUAL_TOLERANCE = 1e-6
 
 
 def adapter_name(solver: Any) -> str:
-    """The name of the solver's class if that is one of the believed, else ""."""
+    """The name of the solver's class if that is a trusted one, else ""."""
     return next((name for name in _TRUSTED if type(solver) is getattr(pulp, name, None)), "")
 
 

@@ -82,7 +82,7 @@ def fits_unit(cost: float, unit: float) -> bool:
 
 
 def solve_assignment(costs: Floats, k: int, deadline: Deadline, *, solver: Any = None) -> Outcome:
-    """The at most ``k`` columns of least total cost, by the MIP."""
+    """At most ``k`` columns of least total cost, by the MIP."""
     if not np.isfinite(costs).any(axis=1).all():
         return Outcome(None, proved=True, lower_bound=math.inf)
     best: Indices | None = None
@@ -91,7 +91,7 @@ def solve_assignment(costs: Floats, k: int, deadline: Deadline, *, solver: Any =
     tried, bound = [unit], least
 
     def ending(note: str, timed_out: bool = False) -> Outcome:
-        """Without the solver's proof. Its bound counts unless its own centres refute it."""
+        """The outcome if the solver has no proof. Its bound counts unless its centres refute it."""
         if best_cost <= least:
             return Outcome(best, proved=True, lower_bound=best_cost)
         if bound > best_cost:
@@ -107,7 +107,7 @@ def solve_assignment(costs: Floats, k: int, deadline: Deadline, *, solver: Any =
         if result.status == "infeasible" and best is None:
             return Outcome(None, proved=True, lower_bound=math.inf)
         if result.status != "optimal" and LOWEST <= result.bound < math.inf:
-            # A smaller bound may be all tolerance.
+            # A smaller bound may come from the solver's tolerances alone.
             bound = max(bound, result.bound * unit * (1 - 1e-7))
         if result.status in ("infeasible", "stopped") or cost == math.inf:
             return ending(result.note or _CONTRADICTION, result.timed_out)
@@ -126,7 +126,7 @@ def solve_assignment(costs: Floats, k: int, deadline: Deadline, *, solver: Any =
 
 
 def solve_bottleneck(costs: Floats, k: int, deadline: Deadline, *, solver: Any = None) -> Outcome:
-    """The at most ``k`` columns of least largest cost: bisect, asking the MIP for a cover.
+    """At most ``k`` columns that minimise the largest cost: bisect, asking the MIP for a cover.
 
     Where the solver finds no cover and proves nothing, the search goes on above that level.
     """

@@ -19,8 +19,8 @@ from . import adapters
 class SolverResult:
     """How a solve ended. ``bound`` is the solver's own, in the model's units.
 
-    "unproved" is a claim of either kind that is no proof. For it and for "stopped", ``note`` says
-    why, and ``timed_out`` whether time was short.
+    "unproved" means that the solver says optimal or infeasible, but cannot be trusted. For it and
+    for "stopped", ``note`` says why, and ``timed_out`` whether the time limit was the cause.
     """
 
     status: Literal["optimal", "infeasible", "unproved", "stopped"]
