@@ -19,7 +19,7 @@ from fairk.baselines.multi_swap import _Swaps
 from fairk.theory.local_search.open_centers import SwapState
 from fairk.theory.local_search.zones import fill_at_random, zone_members
 from fairk.theory.seeding import find_anchors
-from support import plain_cost, plain_optimum
+from support import plain_cost, plain_optimum, slow
 
 VARIANTS = [
     ("greedy", {"gamma": 2}),
@@ -55,9 +55,12 @@ def metrics(draw):
     )
 
 
-@settings(max_examples=150)
-@given(metrics())
-def test_guarantees_hold_on_general_metrics(instance):
+@pytest.mark.parametrize("examples", [30, slow(150)])
+def test_guarantees_hold_on_general_metrics(examples):
+    settings(max_examples=examples)(given(metrics())(check_guarantees))()
+
+
+def check_guarantees(instance):
     optimum = plain_optimum(instance)
     for method, options in VARIANTS:
         stated = fairk.guarantee(instance, method, **options)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import fairk
 from fairk import Instance
 from fairk.verify import strategies
-from support import plain_cost, plain_optimum, subsets
+from support import plain_cost, plain_optimum, slow, subsets
 
 SLACK = 1 + 1e-9
 FEASIBLE = ("feasible", "tight", "none")
@@ -138,7 +138,7 @@ def test_the_optimum_is_that_of_enumeration_in_any_order(instance, random):
             assert fairk.solve(form, method).cost == pytest.approx(optimum, rel=1e-9)
 
 
-@pytest.mark.parametrize("method", ["seeding", "anchored", "fast", "exact", "lp-round"])
+@pytest.mark.parametrize("method", ["seeding", "anchored", "fast", slow("exact"), slow("lp-round")])
 @given(strategies.instances(radii=FEASIBLE, clients=(2, 8)), st.sampled_from([-60, -9, 11, 60]))
 def test_rescaling_leaves_the_centres_unchanged(method, instance, exponent):
     assume(method != "lp-round" or as_table(instance).clients_are_candidates)

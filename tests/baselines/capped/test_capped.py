@@ -13,7 +13,7 @@ import fairk
 from fairk import InfeasibleError, InputError, Instance, UndecidedError
 from fairk.baselines.capped import improver, search
 from fairk.baselines.capped.kernels import priced_means, priced_swaps
-from support import plain_optimum, suite_points
+from support import plain_optimum, slow, suite_points
 
 INF, SLACK = np.inf, 1 + 1e-9
 generators = st.integers(0, 2**32).map(np.random.default_rng)
@@ -54,8 +54,9 @@ def test_two_is_reached_with_no_time_where_the_papers_start_misses_it(monkeypatc
 
 
 @pytest.mark.parametrize("power", [1, 2, INF])
-def test_against_enumeration(route, power):
-    for seed in range(6):
+@pytest.mark.parametrize("seeds", [range(1), slow(range(1, 6))], ids=["few", "rest"])
+def test_against_enumeration(route, power, seeds):
+    for seed in seeds:
         rng = np.random.default_rng(seed)
         instance, cap = uneven(rng, 11, power=power, metric="cityblock"), rng.uniform(0.5, 1.3)
         optimum = plain_optimum(instance.scale_radii(cap))
@@ -99,8 +100,8 @@ def test_fixed_sites_and_islands(route):
 @pytest.mark.parametrize("name", ["adult-1000", "shuttle-1000"])
 def test_no_costlier_than_lspp_at_its_fairness(name):
     instance = Instance.from_points(suite_points(name), 10, power=2)
-    rival = fairk.solve(instance, "lspp", seed=5)
-    assert fairk.solve(instance, "capped", max_ratio=rival.fairness).cost <= rival.cost
+    baseline = fairk.solve(instance, "lspp", seed=5)
+    assert fairk.solve(instance, "capped", max_ratio=baseline.fairness).cost <= baseline.cost
 
 
 def test_a_tight_cap_on_more_clients_than_the_sample_holds():
@@ -126,7 +127,7 @@ def test_price_of_fairness_on_a_line():
     assert fairk.price_of_fairness(line).max_ratio.iloc[[0, -1]].tolist() == [0.334, 1.15]
 
 
-@pytest.mark.parametrize("power", [1, 2, INF])
+@pytest.mark.parametrize("power", [slow(1), 2, slow(INF)])
 def test_the_default_curve_falls_to_the_uncapped_cost(power):
     points = np.random.default_rng(3).lognormal(size=(150, 2))
     table = fairk.price_of_fairness(Instance.from_points(points, 5, power=power), kicks=10)

@@ -149,6 +149,7 @@ def test_a_sum_past_double_precision_is_refused():
         fairk.solve(instance, "exact")
 
 
+@pytest.mark.slow
 def test_tiny_instances_leave_the_search_unloaded():
     script = """if True:
         import sys, fairk
@@ -159,6 +160,7 @@ def test_tiny_instances_leave_the_search_unloaded():
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
+@pytest.mark.slow
 def test_loading_reaches_every_kernel():
     script = """if True:
         import sys, numpy as np, fairk
@@ -175,6 +177,7 @@ def test_loading_reaches_every_kernel():
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs interval timers")
 def test_ctrl_c_at_any_moment_is_a_keyboard_interrupt():
     script = """if True:

@@ -1,6 +1,6 @@
 """The branch and bound against enumeration and the MIP, on generated instances.
 
-FAIRK_EXACT_CASES sets how many.
+FAIRK_EXACT_CASES sets how many. The default run takes the first tenth, and the rest are slow.
 """
 
 import math
@@ -24,6 +24,7 @@ from fairk.theory.support.progress import Deadline
 from fairk.verify.arithmetic.rational import RationalInstance
 from fairk.verify.evidence.proof_check import read_tree
 from fairk.verify.proofs.walk import first_open_leaf
+from support import slow
 
 CASES = int(os.environ.get("FAIRK_EXACT_CASES", 2000))
 INF = math.inf
@@ -79,6 +80,14 @@ def variant(request, monkeypatch):
     return ["with swaps", "tree alone", "depth first"].index(request.param)
 
 
+@pytest.fixture(params=[(0, 0.1), slow((0.1, 1))], ids=["few", "rest"])
+def seeds(request, variant):
+    """Of so many seeds, those for this variant and this part of the run."""
+    return lambda count: range(variant, count, 3)[
+        slice(*(math.ceil(end * count / 3) for end in request.param))
+    ]
+
+
 def optimum(instance, method):
     try:
         return fairk.solve(instance, method).cost
@@ -107,10 +116,9 @@ def check_certificate(instance, proof):
         assert "only the search" in proof.reason
 
 
-def test_agrees_with_enumeration(variant):
+def test_agrees_with_enumeration(seeds):
     infeasible = 0
-    seeds = range(variant, CASES, 3)
-    for seed in seeds:
+    for seed in seeds(CASES):
         instance = generated(seed)
         expected = optimum(instance, "brute-force")
         try:
@@ -126,19 +134,19 @@ def test_agrees_with_enumeration(variant):
         if instance.power < INF and seed % 10 == 0:
             bound = certified_bound(cost_table(instance), instance.k, solution.multipliers)
             assert 0 <= bound <= expected * (1 + 1e-12), seed
-    assert 0.05 < infeasible / len(seeds) < 0.6
+    assert 0.05 < infeasible / len(seeds(CASES)) < 0.6
 
 
-def test_every_search_is_confirmed_by_the_checker(variant):
-    for seed in range(variant, CASES // 2, 3):
+def test_every_search_is_confirmed_by_the_checker(seeds):
+    for seed in seeds(CASES // 2):
         instance = generated(seed)
         outcome = certified(instance)
         proof = read_tree(RationalInstance(instance), outcome.proof, getattr(outcome, "cost", INF))
         assert first_open_leaf(proof) is None, seed
 
 
-def test_agrees_with_the_mip(variant):
-    for seed in range(variant, CASES // 60, 3):
+def test_agrees_with_the_mip(seeds):
+    for seed in seeds(CASES // 60):
         rng = np.random.default_rng(seed)
         points = rng.standard_t(3, (rng.integers(35, 55), 4)).round(rng.integers(3))
         radii = rng.choice(["natural", "natural", None])
@@ -155,9 +163,9 @@ def test_least_scale_agrees_with_enumeration(monkeypatch):
     assert scales == [fairk.least_feasible_scale(instance) for instance in instances]
 
 
-def test_neighbourhood_agrees_with_enumeration(variant, monkeypatch):
+def test_neighbourhood_agrees_with_enumeration(seeds, monkeypatch):
     verdicts = []
-    for seed in range(variant, CASES // 3, 3):
+    for seed in seeds(CASES // 3):
         instance, rng = generated(seed, largest=20), np.random.default_rng(seed)
         costs, bottleneck = cost_table(instance, obey_radii=False), instance.power == INF
         m = instance.n_candidates
@@ -181,4 +189,4 @@ def test_neighbourhood_agrees_with_enumeration(variant, monkeypatch):
                 assert len(found.centers) <= k, seed
                 assert len(np.setxor1d(found.centers, centers)) <= near.max_changes, seed
             verdicts.append(found.centers is None)
-    assert len(verdicts) > CASES / 20
+    assert len(verdicts) > 0.45 * len(seeds(CASES // 3))

@@ -42,6 +42,7 @@ def toy(tmp_path):
     return tmp_path / "toy"
 
 
+@pytest.mark.slow
 def test_a_kernel_is_compiled_again_when_what_it_uses_changes(toy):
     def after(name, text):
         (toy / f"{name}.py").write_bytes(text.encode())
@@ -54,6 +55,7 @@ def test_a_kernel_is_compiled_again_when_what_it_uses_changes(toy):
     assert len(list((toy / "__pycache__").iterdir())) == 2  # a folder for each module of kernels
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="sets the user's folder by XDG_CACHE_HOME")
 def test_the_first_folder_that_can_be_written_is_used(toy, tmp_path):
     # Not even root can make a folder under a file.
@@ -68,6 +70,7 @@ def test_the_first_folder_that_can_be_written_is_used(toy, tmp_path):
     assert python(CALL, tmp_path, **nowhere)[:3] == [30, False, None]
 
 
+@pytest.mark.slow
 def test_the_folders_do_not_depend_on_the_order_of_imports(tmp_path):
     program = """
 import importlib, json, os, pkgutil, sys, fairk.baselines, fairk.theory
@@ -81,6 +84,7 @@ print(json.dumps(sorted({value.stats.cache_path for module in modules
     assert first == second and len(first) > 10
 
 
+@pytest.mark.slow
 def test_the_answers_are_the_same_with_no_compiler(tmp_path):
     program = """
 import json, numpy as np, fairk

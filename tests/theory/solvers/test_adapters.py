@@ -124,6 +124,7 @@ def test_glpk_gets_whole_seconds(own, ours, whole):
     assert str(solver.timeLimit) == whole
 
 
+@pytest.mark.slow
 def test_a_node_limit_ends_without_a_proof():
     solver = pulp.HiGHS(msg=False, mip_max_nodes=1)
     solution = fairk.solve(HARD, "mip", solver=solver)

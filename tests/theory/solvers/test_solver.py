@@ -96,6 +96,7 @@ def test_tiny_and_huge_costs(solver, scale):
     assert solution.cost / scale == pytest.approx(plain_optimum(instance) / scale, rel=1e-9)
 
 
+@pytest.mark.slow
 @each_solver
 def test_a_time_out_is_not_optimal(solver):
     try:

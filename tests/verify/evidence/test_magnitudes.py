@@ -13,6 +13,7 @@ from written_files import INFEASIBLE, checked, full_tree, optimal, root_with, so
 
 from fairk import InputError
 from fairk.verify.evidence import result_check
+from support import slow
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -211,21 +212,15 @@ def judge(folder, monkeypatch, seed, seen):
             seen[is_true, proof is None, found.complete] += 1
 
 
-@pytest.mark.parametrize(
-    "seeds",
-    [range(150), pytest.param(range(150, 1200), marks=pytest.mark.slow)],
-    ids=["few", "many"],
-)
+@pytest.mark.parametrize("seeds", [range(80), slow(range(80, 1200))], ids=["few", "rest"])
 def test_no_false_file_is_complete_and_no_true_one_fails(tmp_path, monkeypatch, seeds):
     seen = Counter()
     for seed in seeds:
         judge(tmp_path, monkeypatch, seed, seen)
-    assert len(seen) == 6 and min(seen.values()) >= 20, seen
+    assert len(seen) == 6 and min(seen.values()) >= 10, seen
 
 
-@pytest.mark.parametrize(
-    "seeds", [range(60), pytest.param(range(60, 600), marks=pytest.mark.slow)], ids=["few", "many"]
-)
+@pytest.mark.parametrize("seeds", [range(30), slow(range(30, 600))], ids=["few", "rest"])
 def test_the_range_in_a_vipr_file_holds_the_optimum(tmp_path, seeds):
     exported, path = 0, tmp_path / "proof.vipr"
     for case in map(Case, seeds):

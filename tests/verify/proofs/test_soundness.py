@@ -13,8 +13,9 @@ from fairk.verify import check_file, save_result
 from fairk.verify.arithmetic.rational import RationalInstance
 from fairk.verify.evidence.proof_check import read_tree
 from fairk.verify.proofs.walk import first_open_leaf
+from support import slow
 
-SEEDS = range(300)
+SEEDS = pytest.mark.parametrize("seeds", [range(50), slow(range(50, 300))], ids=["few", "rest"])
 
 
 def holds(instance, proof, bound):
@@ -24,9 +25,10 @@ def holds(instance, proof, bound):
         return False
 
 
-def test_every_answer_is_right_and_certified(tmp_path):
+@SEEDS
+def test_every_answer_is_right_and_certified(tmp_path, seeds):
     seen = Counter()
-    for seed in SEEDS:
+    for seed in seeds:
         instance = awkward_instance(seed)
         outcome = certified(instance)
         assert getattr(outcome, "cost", math.inf) == pytest.approx(optimum(instance), 1e-9, 0), seed
@@ -36,7 +38,7 @@ def test_every_answer_is_right_and_certified(tmp_path):
         seen["infeasible"] += isinstance(outcome, Exception)
         seen["branches"] += bool(outcome.proof.branches)
         seen["demands"] += any(len(branch) > 3 for branch in outcome.proof.branches)
-    assert min(seen.values()) >= 10, seen
+    assert min(seen.values()) >= len(seeds) / 30, seen
 
 
 def easier(instance, rng):
@@ -52,16 +54,17 @@ def easier(instance, rng):
     yield Instance.from_distances(table, instance.k, directed=True, **options)
 
 
-def test_a_proof_fails_on_an_easier_instance():
+@SEEDS
+def test_a_proof_fails_on_an_easier_instance(seeds):
     false_claims = Counter()
-    for seed in SEEDS:
+    for seed in seeds:
         instance, rng = awkward_instance(seed), np.random.default_rng(seed)
         proof, bound = certified(instance).proof, optimum(instance)
         for change, other in enumerate(easier(instance, rng)):
             if optimum(other) < bound * (1 - 1e-8):
                 false_claims[change] += 1
                 assert not holds(other, proof, bound), (seed, change)
-    assert len(false_claims) == 4 and min(false_claims.values()) >= 10, false_claims
+    assert len(false_claims) == 4 and min(false_claims.values()) >= len(seeds) / 30, false_claims
 
 
 def test_a_pair_within_the_slack_spoils_a_proof_of_infeasibility():
@@ -90,9 +93,10 @@ def forgeries(proof, cost, rng):
     yield replace(proof, branches=branches, multipliers=tried, owners=np.arange(126) // 2)
 
 
-def test_no_forged_proof_shows_more_than_the_optimum():
+@pytest.mark.parametrize("seeds", [range(15), slow(range(15, 120))], ids=["few", "rest"])
+def test_no_forged_proof_shows_more_than_the_optimum(seeds):
     tried = 0
-    for seed in SEEDS[:120]:
+    for seed in seeds:
         instance, rng = awkward_instance(seed), np.random.default_rng(seed)
         outcome = certified(instance)
         if isinstance(outcome, Exception) or outcome.cost == 0:
@@ -101,7 +105,7 @@ def test_no_forged_proof_shows_more_than_the_optimum():
             for bound in outcome.cost * (1 + 1e-8), outcome.cost * 1.2, math.inf:
                 assert not holds(instance, forged, bound), (seed, number, bound)
                 tried += 1
-    assert tried > 1500
+    assert tried > 12 * len(seeds)
 
 
 def test_a_tree_with_no_multipliers_can_prove_the_optimum_and_no_more():

@@ -12,6 +12,7 @@ import fairk
 from fairk.theory.problem.cost_table import cost_table
 from fairk.verify import check_file, save_result
 from fairk.verify.proofs.vipr import writer
+from support import slow
 
 
 def export(folder, instance, outcome):
@@ -20,9 +21,10 @@ def export(folder, instance, outcome):
     return folder / "proof.vipr"
 
 
-def test_the_file_proves_the_claim_on_the_textbook_model(tmp_path):
+@pytest.mark.parametrize("seeds", [range(20), slow(range(20, 120))], ids=["few", "rest"])
+def test_the_file_proves_the_claim_on_the_textbook_model(tmp_path, seeds):
     seen = Counter()
-    for seed in range(120):
+    for seed in seeds:
         instance = awkward_instance(seed)
         outcome = certified(instance, time_limit=0 if seed % 7 == 0 else None)
         path = export(tmp_path, instance, outcome)
@@ -40,7 +42,7 @@ def test_the_file_proves_the_claim_on_the_textbook_model(tmp_path):
         text = path.read_text()
         assert f"centres L {min(instance.k, instance.n_candidates)} " in text
         seen.update(rule for rule in ("rnd", "uns", "infeas") if rule in text)
-    assert len(seen) == 3 and min(seen.values()) >= 10, seen
+    assert len(seen) == 3 and min(seen.values()) >= len(seeds) / 12, seen
 
 
 @pytest.fixture(scope="module")
