@@ -65,7 +65,7 @@ def _setting(results: Results, protocol: Protocol) -> list[str]:
     departures += [
         "Every method is fairk's own, on one thread. Findings on time are about these programs, "
         "and not about those that the paper timed. Times leave out the radii.",
-        "The paper does not give the sparsification's δ or the sizes in Figure 1.",
+        "The paper does not give the sparsification's `delta` or the sizes in Figure 1.",
     ]
     libraries = ", ".join(f"{name} {version}" for name, version in versions().items())
     return [
