@@ -79,6 +79,21 @@ def test_compare_and_sweep_pass_seed_rng_and_time_limit():
     assert runs.center_indices.tolist() == [drawn, drawn, [30]]
 
 
+def test_falsify_passes_them_too():
+    drawn, seeds, limits = set(), set(), set()
+
+    def recording(instance, rng, time_limit, seed=0):
+        drawn.add(int(rng.integers(2**32)))
+        seeds.add(seed)
+        limits.add(time_limit)
+        return fairk.solve(instance, "brute-force")
+
+    assert falsify(recording, cost=1, max_examples=30).verdict == "survived"
+    assert len(drawn) > 1 and len(seeds) > 1 and limits == {None}
+    for function in (by_rng, by_seed, by_time):
+        assert falsify(function, cost=1, k=1, radii=None).witness.kind == "cost"
+
+
 def test_what_the_user_has_set_is_kept():
     @functools.wraps(by_seed)
     def decorated(instance):
@@ -131,6 +146,25 @@ def test_sweep_names_a_0_1_vector():
     runs = fairk.sweep({"5": LINE, "3": three}, [vector, mask, repeats], seeds=1, workers=1).runs
     assert all("0/1 vector" in error for error in runs.error[:2])
     assert runs.center_indices[2] == runs.center_indices[5] == [0, 1]
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("function", [vector, mask, solver_values])
+def test_falsify_names_a_0_1_vector(function, seed):
+    witness = falsify(function, cost=1, seed=seed).witness
+    assert "0/1 vector" in witness.description and "flatnonzero" in witness.description
+
+
+def test_falsify_accepts_indices_with_repeats():
+    def padded(instance):
+        best = fairk.solve(instance, "brute-force").center_indices.tolist()
+        return best[:1] * (instance.k - len(best)) + best
+
+    two_places = Instance.from_points([0, 5, 5], 3, candidates=[0, 5], radii=None)
+    assert padded(two_places) == [0, 0, 1]
+    for function in (padded, assignment):
+        assert not falsify(function, cost=1, examples=[two_places], max_examples=200).refuted
+    assert "0/1" not in str(falsify(repeats, cost=1, k=3, clients=(3, 6), candidates="clients"))
 
 
 def test_indices_with_repeats_are_not_taken_for_a_0_1_vector():
