@@ -10,6 +10,7 @@ exclude_patterns = [".*", "build"]
 html_theme = "furo"
 html_title = "fairk"
 html_show_copyright = False
+html_static_path = html_css_files = ["site.css"]
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
