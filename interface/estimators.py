@@ -11,11 +11,18 @@ from sklearn.utils.validation import check_is_fitted, check_non_negative, valida
 
 from fairk.theory import InputError, Instance, Solution
 from fairk.theory.distances.merged_points import first_equal_rows
-from fairk.theory.distances.points import FITTED_METRICS, Metric, PointSpace
+from fairk.theory.distances.points import FITTED_METRICS, Metric, PointSpace, warn_of_distances
 from fairk.theory.fast import ample_rounds
 from fairk.theory.problem.fairness import ratios
 from fairk.theory.support.arrays import Floats, Indices
-from fairk.theory.support.checks import per_client, real_number, reject_entries, whole_number
+from fairk.theory.support.checks import (
+    per_client,
+    real_number,
+    reject_entries,
+    reject_geometry,
+    reject_masked,
+    whole_number,
+)
 from fairk.theory.support.labels import (
     axis_names,
     has_index,
@@ -24,6 +31,7 @@ from fairk.theory.support.labels import (
     matching,
     with_row_names,
 )
+from fairk.theory.support.quantities import in_minutes
 from fairk.theory.support.tolerances import ROUNDING
 
 from .solving import solve
@@ -138,7 +146,17 @@ class _FairClustering(
     def _validated(self, X: Any, *, reset: bool = False) -> Floats:
         if not reset:
             check_is_fitted(self)
+        reject_geometry("X", X)
+        reject_masked("X", X)
+        if (durations := in_minutes(X)) is not None:  # scikit-learn would drop their unit
+            X = (
+                type(X)(durations, X.index, X.columns)
+                if hasattr(X, "columns") and has_index(X)
+                else durations
+            )
         array: Floats = validate_data(self, X, reset=reset, dtype=np.float64, order="C")
+        if reset and not self.__sklearn_tags__().input_tags.pairwise:
+            warn_of_distances("X", array, "use FairKMedoids(metric='precomputed')")
         return array
 
     def _clients(self, X: Floats, counted: Any) -> _Clients:
@@ -151,7 +169,8 @@ class _FairClustering(
         return _numbered(rows[keys[rows].argsort()], firsts)
 
     def _instance(self, X: Floats, rows: Indices, **settings: Any) -> Instance:
-        return Instance.from_points(X[rows], self.n_clusters, power=self._power, **settings)
+        space = PointSpace(X[rows], None, settings.pop("metric", "euclidean"))
+        return Instance._build(space, self.n_clusters, power=self._power, **settings)
 
     def _keep_centers(self, instance: Instance, solution: Solution, rows: Indices) -> None:
         assert isinstance(instance.space, PointSpace) and solution.center_points is not None

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fairk.theory import InputError, Instance
+from fairk.theory.support.checks import reject_indicator
 from fairk.theory.support.labels import axis_names, fold, has_index, in_row_order, matching
 
 from .formats import graphs
@@ -20,10 +21,9 @@ from .formats.tsplib import instance_from_tsplib, is_tsplib
 from .meaning.deciding import kind_of_table
 from .meaning.request import Request
 from .meaning.roles import Roles
-from .tables import binary
+from .tables import binary, documents
 from .tables.column import Column
 from .tables.decoding import decode
-from .tables.geometry import is_geojson, table_from_geojson
 from .tables.numerals import is_number
 from .tables.source import Source, name_of, read_bytes
 from .tables.table import Table
@@ -74,7 +74,7 @@ def read_instance(
         As for `Instance.from_points`. ``radii`` and ``weights`` may also name a column.
     columns
         Names or positions: the coordinates of points; the client, site and distance of pairs; the
-        ends and the length of edges; the sites of a matrix.
+        endpoints and the length of edges; the sites of a matrix.
     standardize
         Scale each coordinate to mean 0 and deviation 1.
     fixed
@@ -121,10 +121,18 @@ def read_instance(
     options = (radii, weights, candidates, *(_as_list(columns) or ()))
     named = tuple(fold(option) for option in options if isinstance(option, str))
     source = Source(
-        name_of(file), notes or _ignore, encoding, decimal, header, sheet, skip_bad_rows, named
+        name_of(file),
+        notes or _ignore,
+        encoding,
+        decimal,
+        header,
+        sheet,
+        skip_bad_rows,
+        named,
+        format,
     )
-    content = _content(file, source, format)
     names_column = isinstance(candidates, str) and _split_key(candidates) is None
+    content = _content(file, source)
     request = Request(
         source,
         k,
@@ -148,7 +156,7 @@ def read_instance(
             return instance_from_orlib(content, request)
         if format == "tsplib" or (format is None and is_tsplib(content)):
             return instance_from_tsplib(content, request)
-        content = table_from_text(content, source, format == "matrix")
+        content = documents.table_from_networkx(content, source) or table_from_text(content, source)
     elif format in ("orlib", "tsplib", "graphml"):
         raise source.error(f"--format {format} is for text files. Leave it out.")
     if isinstance(candidates, str) and not names_column and content.has(candidates):
@@ -161,9 +169,9 @@ def read_instance(
 
 def read_points(file: Any) -> Any:
     """The coordinates in a table of points, as a DataFrame of floats."""
-    source = Source(name_of(file), _ignore)
-    content = _content(file, source, "points")
-    table = content if isinstance(content, Table) else table_from_text(str(content), source, False)
+    source = Source(name_of(file), _ignore, format="points")
+    content = _content(file, source)
+    table = content if isinstance(content, Table) else table_from_text(str(content), source)
     return coordinates(Roles(table, Request(source))).frame
 
 
@@ -175,27 +183,28 @@ _TABLE_READERS = {
 }
 
 
-def _content(file: Any, source: Source, format: str | None) -> Table | str | bytes:
+def _content(file: Any, source: Source) -> Table | str | bytes:
     """A table, or text that is still to be read, or the bytes of a GraphML file."""
-    if not isinstance(file, str | os.PathLike) and not hasattr(file, "read"):
-        return table_from_array(file, source)
-    data = read_bytes(file, source)
+    is_file, format = isinstance(file, str | os.PathLike) or hasattr(file, "read"), source.format
+    data = read_bytes(file, source) if is_file else b""
     if data.startswith(binary.XLSX_SIGNATURE):
-        return table_from_rows(binary.read_xlsx(data, source), source, format == "matrix")
+        return table_from_rows(binary.read_xlsx(data, source), None, source)
     if source.sheet is not None:
         raise source.error("--sheet is for .xlsx workbooks. Leave it out.")
+    if not is_file:
+        return table_from_array(file, source)
     if data.startswith(binary.NPY_SIGNATURE):
         return table_from_array(binary.read_npy(data, source), source)
     if data.startswith(binary.PARQUET_SIGNATURE) and data.endswith(binary.PARQUET_SIGNATURE):
         return table_from_array(binary.read_parquet(data, source), source)
-    if data.startswith(binary.XLS_SIGNATURE):
-        raise source.error("it is an old or encrypted Excel file. Save it as .xlsx or CSV.")
-    if format == "graphml" or (
-        format in (None, "edges") and b"<graphml" in data[:10_000].replace(b"\x00", b"")
-    ):
+    is_graphml = b"<graphml" in data[:10_000].replace(b"\x00", b"")
+    if format == "graphml" or (format in (None, "edges") and is_graphml):
         return data
+    documents.reject_foreign(data[:16].decode("latin-1"), documents.FOREIGN_BYTES, source)
     text = decode(data, source)
-    return table_from_geojson(text, source) if is_geojson(text) else text
+    if not (table := documents.table_from_geojson(text, source)):
+        documents.reject_foreign(text[:10_000], documents.FOREIGN_TEXT, source)
+    return table or text
 
 
 def _split_key(text: str) -> tuple[str, str | None] | None:
@@ -211,21 +220,20 @@ def _second_file(file: Any, option: str, main: Source) -> Table | None:
         return None
     file, key = (isinstance(file, str) and _split_key(file)) or (file, None)
     name = name_of(file).replace("the table", f"the table of {option}")
-    source = Source(name, main.note, main.encoding, main.decimal, named=main.named)
+    source = Source(name, main.note, main.encoding, main.decimal, named=main.named, format="points")
+    if isinstance(file, list | np.ndarray) and np.ndim(file) == 1:
+        reject_indicator(f"--{option}", file, len(file), "names")
     if isinstance(file, set | frozenset | range):
         file = list(file)
-    content = _content(file, source, "points")
+    content = _content(file, source)
     if not isinstance(content, Table):
         text = str(content)
         lines = {at: line.strip() for at, line in enumerate(text.split("\n"), 1) if line.strip()}
-        if (
-            lines
-            and not set(text) & set(',;\t|"')
-            and not all(map(_ends_in_numbers, list(lines.values())[1:]))
-        ):
+        is_table = set(text) & set(',;\t|"') or all(map(_ends_in_numbers, [*lines.values()][1:]))
+        if lines and not is_table:
             content = Table(source, [Column("", 0, lines.values())], list(lines), False)
         else:
-            content = table_from_text(text, source, False)
+            content = table_from_text(text, source)
     return replace(content, key=key)
 
 

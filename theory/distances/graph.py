@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Hashable
-from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, issparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from ..support.arrays import Floats, Indices, Selection, as_indices, blocks
+from ..support.checks import reject_indicator
 from ..support.errors import InputError
-from ..support.labels import names_a_length, names_an_identifier, unit_in
+from .edges import Edges, edges_of_matrix, edges_of_networkx
 from .space import Space, positions_among
 
 # Up to this many nodes all pairs are computed once; beyond it, only the paths asked for.
@@ -19,14 +19,33 @@ _ALL_PAIRS_NODES = 1500
 
 
 class GraphSpace(Space):
-    """A networkx graph. In a directed graph, a distance runs from the client to the centre."""
+    """A networkx graph or a sparse matrix. A distance runs from the client to the centre."""
 
-    def __init__(self, graph: Any, clients: Any, candidates: Any, length: str | None) -> None:
-        if not hasattr(graph, "is_directed"):
-            raise InputError(f"graph must be a networkx graph, not {type(graph).__name__}.")
-        if len(graph) == 0:
+    def __init__(
+        self,
+        graph: Any,
+        clients: Any,
+        candidates: Any,
+        length: str | None,
+        directed: bool | None = None,
+    ) -> None:
+        if isinstance(graph, Edges):
+            edges = graph
+        elif issparse(graph):
+            edges = edges_of_matrix(graph, length, directed)
+        elif hasattr(graph, "is_directed") and hasattr(graph, "adj"):
+            edges = edges_of_networkx(graph, length, directed)
+        else:
+            kind = f"{type(graph).__module__.partition('.')[0]}.{type(graph).__name__}"
+            raise InputError(
+                f"graph must be a networkx graph or a SciPy sparse matrix, not {kind}. For igraph, "
+                "pass graph.to_networkx(); for a dense matrix in which 0 means no edge, "
+                "scipy.sparse.csr_array(graph). Instance.from_distances takes a matrix of "
+                "distances, and fairk.read_instance a table of edges."
+            )
+        if not edges.nodes:
             raise InputError("graph has no nodes. Add at least one.")
-        self.nodes: tuple[Hashable, ...] = tuple(graph)
+        self.nodes: tuple[Hashable, ...] = edges.nodes
         number = {node: i for i, node in enumerate(self.nodes)}
         self.client_nodes = _numbers("clients", self.nodes if clients is None else clients, number)
         self.candidate_nodes = (
@@ -37,14 +56,13 @@ class GraphSpace(Space):
         self.candidate_names = tuple(self.nodes[i] for i in self.candidate_nodes)
         self.candidate_of_client = positions_among(self.client_nodes, self.candidate_nodes)
         #: nodes × nodes, sparse; an edge of length 0 is a stored zero.
-        self.adjacency, length = _adjacency(graph, number, length)
+        self.adjacency = _adjacency(edges)
         if self.total_length == math.inf:  # an overflow would pass for "unreachable"
             raise InputError(
                 "The edges' lengths are too large to add up in double precision. "
                 "Scale the data down, and leave out an edge that cannot be used."
             )
-        self.unit = unit_in(length) if length else "edges"
-        self._is_directed = bool(graph.is_directed())
+        self.unit, self._is_directed = edges.unit, edges.is_directed
         self._reversed = self.adjacency.T.tocsr() if self._is_directed else self.adjacency
         self._all_pairs: Floats | None = None
 
@@ -99,6 +117,7 @@ class GraphSpace(Space):
 
 
 def _numbers(name: str, nodes: Any, number: dict[Hashable, int]) -> Indices:
+    reject_indicator(name, nodes, len(number), "nodes")
     try:
         numbers = [number[node] for node in nodes]
     except KeyError as error:
@@ -110,54 +129,17 @@ def _numbers(name: str, nodes: Any, number: dict[Hashable, int]) -> Indices:
     return as_indices(numbers)
 
 
-def _number(value: Any) -> float:
-    """Some programs store numbers as text."""
-    try:
-        return float(value) if isinstance(value, Real | str) else math.nan
-    except ValueError:
-        return math.nan
-
-
-def _unweighted_length(edges: list[tuple[Any, Any, dict[Any, Any]]]) -> Any:
-    """Where no edge has a "weight": the one attribute that is a length, or ``None`` to count."""
-    numeric = {
-        name: None
-        for *_, attributes in edges
-        for name, value in attributes.items()
-        if not isinstance(value, bool) and not math.isnan(_number(value))
-    }
-    options = [name for name in numeric if name != "key" and not names_an_identifier(name)]
-    if len(lengths := list(filter(names_a_length, options))) == 1:
-        return lengths[0]
-    if options:
-        raise InputError(
-            f"No edge has a 'weight', and their length may be any of {lengths or options}. "
-            "Name it with length=, or pass length=None to count edges."
+def _adjacency(edges: Edges) -> Any:
+    """The shortest of each bundle of parallel edges. An edge of infinite length is no edge."""
+    n, (tails, heads), lengths = len(edges.nodes), edges.endpoints, edges.lengths
+    if not edges.is_directed:
+        tails, heads, lengths = (
+            np.append(tails, heads),
+            np.append(heads, tails),
+            np.tile(lengths, 2),
         )
-    return None
-
-
-def _adjacency(graph: Any, number: dict[Hashable, int], length: Any) -> tuple[Any, Any]:
-    """The shortest of each bundle of parallel edges, and the attribute that measures them."""
-    edges = list(graph.edges(data=True))
-    if length == "weight" and not any(length in attributes for *_, attributes in edges):
-        length = _unweighted_length(edges)
-    shortest: dict[tuple[int, int], float] = {}
-    for u, v, attributes in edges:
-        value = 1 if length is None else attributes.get(length)
-        if value is None:
-            raise InputError(
-                f"The edge ({u!r}, {v!r}) has no attribute {length!r}; it has {list(attributes)}. "
-                "Name the right one with length=, or pass length=None to count edges."
-            )
-        if not _number(value) >= 0:
-            raise InputError(
-                f"The edge ({u!r}, {v!r}) has {length} {value!r}. Lengths must be 0 or more."
-            )
-        arc = number[u], number[v]
-        for pair in (arc,) if graph.is_directed() else (arc, arc[::-1]):
-            if float(value) < shortest.get(pair, math.inf):
-                shortest[pair] = float(value)
-    endpoints = np.array(list(shortest), dtype=np.int32).reshape(-1, 2)
-    lengths = np.array(list(shortest.values()), dtype=np.float64)
-    return csr_array((lengths, tuple(endpoints.T)), shape=(len(number), len(number))), length
+    order = np.argsort(lengths, kind="stable")
+    kept = order[np.unique((tails * n + heads)[order], return_index=True)[1]]
+    kept = kept[lengths[kept] < np.inf]
+    endpoints = tails[kept].astype(np.int32), heads[kept].astype(np.int32)
+    return csr_array((lengths[kept], endpoints), shape=(n, n))

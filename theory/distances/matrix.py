@@ -1,13 +1,16 @@
 """Distances given as a matrix."""
 
+import math
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import squareform
 
 from ..support.arrays import Floats, Indices, Selection, as_indices, blocks, read_only
 from ..support.checks import float_array, index_array, reject_entries
 from ..support.errors import InputError
 from ..support.labels import Names, axis_names, has_index, matching, with_row_names
+from ..support.quantities import MINUTES, in_minutes
 from ..support.tolerances import METRIC, ROUNDING
 from .space import Space, positions_among
 
@@ -33,11 +36,17 @@ class MatrixSpace(Space):
         as_is: bool = False,
     ) -> None:
         self.is_indexed, matrix = has_index(matrix), with_row_names(matrix)
-        array = float_array("matrix", matrix)
+        if (durations := in_minutes(matrix)) is not None:
+            self.unit = MINUTES
+        if directed is False and np.ma.isMA(matrix) and durations is None:
+            matrix = matrix.astype(float).filled(np.nan)  # the other half may fill the gaps
+        array = float_array("matrix", matrix if durations is None else durations)
+        if array.ndim == 1 and is_condensed(len(array)) and not axis_names(matrix, "index"):
+            array = squareform(array)
         if array.ndim != 2 or array.size == 0:
             raise InputError(
                 f"matrix has shape {array.shape}. Pass a row per client and a column per "
-                "candidate; scipy's squareform expands a condensed matrix."
+                "candidate, or the n(n − 1)/2 distances of scipy's pdist without labels."
             )
         height, width = array.shape
         row_names, column_names = axis_names(matrix, "index"), axis_names(matrix, "columns")
@@ -75,6 +84,10 @@ class MatrixSpace(Space):
             clients is None and candidates is None and (self.is_table or not is_shuffled)
         )
         self.n_clients, self.n_candidates = len(self.rows), len(self.columns)
+
+    @property
+    def looks_like_adjacency(self) -> bool:
+        return not self.is_table and _zeros_mean_no_edge(self.matrix)
 
     def to_candidates(self, clients: Selection, candidates: Selection) -> Floats:
         return self._block(clients, candidates, self.columns)
@@ -130,6 +143,44 @@ def has_zero_diagonal(square: Floats) -> bool:
     sample = square[:: 1 + len(square) // 100]
     others = sample[(sample > noise) & (sample < np.inf)]
     return bool(others.size and noise <= ROUNDING * np.median(others))
+
+
+def is_condensed(count: int) -> bool:
+    """Whether so many numbers can be the distances of all pairs, as SciPy's pdist lists them."""
+    return count > 0 and math.isqrt(8 * count + 1) ** 2 == 8 * count + 1
+
+
+def looks_like_distances(array: Floats) -> bool:
+    """Whether a table of coordinates has the marks of a distance matrix."""
+    if array.ndim != 2 or not array.shape[0] == array.shape[1] > 2:
+        return False
+    if not (has_zero_diagonal(array) and array.max() > 0):
+        return False
+    others = ~np.eye(len(array), dtype=bool)
+    is_symmetric = np.allclose(array, array.T, ROUNDING, 0) and (array >= 0).all(where=others)
+    return bool(is_symmetric or (array > 0).all(where=others))
+
+
+def _zeros_mean_no_edge(square: Floats) -> bool:
+    """Whether zeros off the diagonal seem to mean "no edge".
+
+    Two places at distance 0 are equally far from any third. Rounding explains a small difference.
+    """
+    n = len(square)
+    if not (n_zeros := n * (n - 1) - np.count_nonzero(square)):
+        return False
+    rows = np.flatnonzero(np.count_nonzero(square, axis=1) < n - 1)
+    rows = rows[:: 1 + len(rows) // 100]
+    is_zero = (square[rows] == 0) & (rows[:, None] != np.arange(n))
+    first, second = square[rows], square[n - 1 - is_zero[:, ::-1].argmax(axis=1)]
+    is_finite = (first < np.inf) & (second < np.inf)
+    both = np.append(first, second)
+    if not (lengths := both[(both > 0) & (both < np.inf)]).size:
+        return False
+    gap = abs(first[is_finite] - second[is_finite]).max()
+    return bool(
+        gap > np.median(lengths) / 5 and (gap > 2 * lengths.min() or 4 * n_zeros >= n * (n - 1))
+    )
 
 
 def _columns_of_rows(

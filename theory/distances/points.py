@@ -1,6 +1,7 @@
 """Points with a metric."""
 
 import copy
+import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..support.arrays import Floats, Indices, Selection, blocks, read_only
-from ..support.checks import float_array, reject_entries
+from ..support.checks import float_array, reject_entries, reject_indicator
 from ..support.errors import InputError
 from ..support.labels import (
     Names,
@@ -18,6 +19,7 @@ from ..support.labels import (
     is_longitude_first,
     with_row_names,
 )
+from .matrix import looks_like_distances
 from .space import Space
 
 if TYPE_CHECKING:
@@ -33,6 +35,7 @@ _KERNELS_FROM = 512
 #: Metrics whose parameters come from the spread of the clients.
 FITTED_METRICS = ("seuclidean", "mahalanobis")
 _ALIASES = {"manhattan": "cityblock", "l1": "cityblock", "l2": "euclidean"}
+_KEEP_UNITS = ("euclidean", "cityblock", "chebyshev", "minkowski")
 _TRUE_METRICS = frozenset(
     {"canberra", "chebyshev", "cityblock", "euclidean", "hamming", "haversine", "jaccard"}
     | {"mahalanobis", "minkowski", "seuclidean"}
@@ -45,14 +48,16 @@ class PointSpace(Space):
     _merged: "MergedPoints | None" = None
     _column_names: Names | None = None
 
-    def __init__(self, points: Any, candidates: Any, metric: Metric) -> None:
+    def __init__(
+        self, points: Any, candidates: Any, metric: Metric, unit: str | None = None
+    ) -> None:
         if isinstance(metric, str):
             metric = _ALIASES.get(metric.lower(), metric.lower())
         elif not callable(metric):
             raise InputError(f"metric must be a name or a function, not {metric!r}.")
         self.metric = metric
         self.is_euclidean = metric == "euclidean"
-        self.unit = "km" if metric == "haversine" else None
+        self.unit = "km" if metric == "haversine" else unit if metric in _KEEP_UNITS else None
         self.is_indexed = has_index(points)
         points, candidates = with_row_names(points), with_row_names(candidates)
         self.client_points = self.candidate_points = self._coordinates("points", points)
@@ -61,6 +66,8 @@ class PointSpace(Space):
         if metric == "haversine" and is_longitude_first(self._column_names, points):
             self._column_names = tuple(reversed(self._column_names or ()))
         if candidates is not None:
+            if not np.isin(self.client_points[:100], (0, 1)).all():
+                reject_indicator("candidates", candidates, len(self.client_points), "coordinates")
             self.candidate_points = self._coordinates("candidates", candidates)
             self.candidate_names = axis_names(candidates, "index")
         self.n_clients, dimension = self.client_points.shape
@@ -205,6 +212,23 @@ class PointSpace(Space):
             f"metric {self.metric!r} divides by the spread of the points, and they have none in "
             "some direction. Drop the constant or dependent columns."
         )
+
+
+def warn_of_distances(name: str, points: Floats, remedy: str) -> None:
+    if looks_like_distances(points):
+        warnings.warn(
+            f"{name} looks like a distance matrix, and its rows are taken for coordinates. "
+            f"If it holds distances, {remedy}.",
+            stacklevel=3,
+        )
+
+
+def are_far_apart(clients: Floats, sites: Floats) -> bool:
+    """Whether one set of points on a map could be degrees, while the other lies far beyond them."""
+    if clients.shape[1] != 2:
+        return False
+    sizes = [abs(points[:1000]).max(axis=1) for points in (clients, sites)]
+    return any(small.max() <= 360 and large.min() > 1e4 for small, large in (sizes, sizes[::-1]))
 
 
 def _haversine(first: Floats, second: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,14 +11,25 @@ import numpy as np
 
 from ..distances.graph import GraphSpace
 from ..distances.matrix import MatrixSpace
-from ..distances.points import Metric, PointSpace
+from ..distances.points import Metric, PointSpace, are_far_apart, warn_of_distances
+from ..distances.shapes import from_geopandas
 from ..distances.space import Space
 from ..support.arrays import ALL, Floats, Indices, read_only
-from ..support.checks import index_array, per_client, real_number, reject_entries, whole_number
+from ..support.checks import (
+    has_geometry,
+    index_array,
+    per_client,
+    real_number,
+    reject_entries,
+    reject_indicator,
+    warn_of_numbered_names,
+    whole_number,
+)
 from ..support.display import Described
 from ..support.errors import InputError
-from ..support.labels import in_row_order
+from ..support.labels import axis_names, in_row_order
 from ..support.limits import require_memory
+from ..support.quantities import MINUTES, conversion, in_minutes
 from .costs import client_costs, total_cost
 from .fairness import ratios
 from .radii import resolve_radii
@@ -80,7 +92,7 @@ class Instance(Described):
         power: float = 1,
         weights: Any = None,
         candidates: Any = None,
-        metric: Metric = "euclidean",
+        metric: Metric | None = None,
     ) -> "Instance":
         """Clients at coordinates, under a metric.
 
@@ -88,6 +100,7 @@ class Instance(Described):
         ----------
         points
             A row per client, or a flat list of positions on a line. A frame's index names the rows.
+            Of a GeoDataFrame or a GeoSeries, the geometry is used.
         k
             The most centres.
         radii
@@ -103,7 +116,8 @@ class Instance(Described):
             The coordinates at which a centre may open. By default, those of the clients.
         metric
             A name from SciPy's ``cdist``, ``"haversine"`` (latitude and longitude in degrees,
-            kilometres out) or a function of two points.
+            kilometres out) or a function of two points. By default Euclidean; but geometry in
+            degrees gives great circles.
 
         Returns
         -------
@@ -122,7 +136,18 @@ class Instance(Described):
         array([[4.],
                [3.]])
         """
-        return cls._build(PointSpace(points, candidates, metric), k, radii, power, weights)
+        unit = None
+        if has_geometry(points) or has_geometry(candidates):
+            points, candidates, metric, unit = from_geopandas(points, candidates, metric)
+        space = PointSpace(points, candidates, "euclidean" if metric is None else metric, unit)
+        warn_of_distances("points", space.client_points, "pass it to Instance.from_distances")
+        if candidates is not None and are_far_apart(space.client_points, space.candidate_points):
+            warnings.warn(
+                "points and candidates seem to be in two coordinate systems, one in degrees and "
+                "one projected. If so, transform one into the other's.",
+                stacklevel=2,
+            )
+        return cls._build(space, k, radii, power, weights)
 
     @classmethod
     def from_distances(
@@ -144,7 +169,8 @@ class Instance(Described):
         Parameters
         ----------
         matrix
-            An array or a frame, with a row per client. ``inf`` means unreachable.
+            An array or a frame, with a row per client; or a condensed matrix, as SciPy's ``pdist``
+            returns. ``inf`` means unreachable. Durations are read in minutes.
         k, radii, power, weights
             As for `from_points`.
         clients, candidates
@@ -171,6 +197,17 @@ class Instance(Described):
         23.0
         """
         space = MatrixSpace(matrix, clients, candidates, directed)
+        for at, (name, chosen) in enumerate((("clients", clients), ("candidates", candidates))):
+            if chosen is not None:
+                reject_indicator(name, chosen, space.matrix.shape[at])
+                warn_of_numbered_names(name, chosen, axis_names(matrix, ("index", "columns")[at]))
+        if not directed and space.looks_like_adjacency:
+            warnings.warn(
+                "matrix puts places at distance 0 that differ in their other distances. If 0 means "
+                "no edge, pass scipy.sparse.csr_array(matrix) to Instance.from_graph. If the zeros "
+                "are distances, directed=True says so.",
+                stacklevel=2,
+            )
         return cls._build(space, k, radii, power, weights)
 
     @classmethod
@@ -185,20 +222,25 @@ class Instance(Described):
         clients: Any = None,
         candidates: Any = None,
         length: str | None = "weight",
+        directed: bool | None = None,
     ) -> "Instance":
         """Shortest paths in a graph.
 
         Parameters
         ----------
         graph
-            Any networkx graph. In a directed one, a trip runs from the client to the centre.
+            Any networkx graph, or a SciPy sparse matrix whose entries are the edges' lengths. In a
+            directed graph, a trip runs from the client to the centre.
         k, radii, power, weights
             As for `from_points`.
         clients, candidates
             Lists of nodes. By default every node is a client, and every client a candidate.
         length
             The edge attribute. Each edge counts 1 if it is ``None``, or if the edges carry no
-            numbers. Where none has a "weight", an attribute such as "length" serves.
+            numbers. Where none has a "weight", an attribute such as "length" serves. Durations are
+            read in minutes.
+        directed
+            Needed if a sparse matrix is not symmetric. ``False`` lets each edge run both ways.
 
         Returns
         -------
@@ -216,7 +258,8 @@ class Instance(Described):
         >>> fairk.solve(fairk.Instance.from_graph(road, k=1), "exact").center_names
         ('middle',)
         """
-        return cls._build(GraphSpace(graph, clients, candidates, length), k, radii, power, weights)
+        space = GraphSpace(graph, clients, candidates, length, directed)
+        return cls._build(space, k, radii, power, weights)
 
     @classmethod
     def _build(cls, space: Space, k: Any, radii: Any, power: Any, weights: Any) -> "Instance":
@@ -227,7 +270,7 @@ class Instance(Described):
         if not weights.any():
             raise InputError("weights are all 0. Give at least one client a positive weight.")
         shares = weights if weights.max() < 1e280 else weights / 2.0**100  # with a finite sum
-        radii = _in_client_order("radii", radii, space)
+        radii = _in_unit_of(space, _in_client_order("radii", radii, space))
         with np.errstate(over="ignore"):  # `solve` refuses such distances
             values, estimated = resolve_radii(radii, space, k, shares)
         natural = isinstance(radii, str) and not estimated
@@ -267,7 +310,7 @@ class Instance(Described):
             other = dataclasses.replace(
                 other, radii_are_natural=natural, radii_estimated=self.radii_estimated
             )
-        return other.fix_sites(self.fixed) if self.fixed else other
+        return other._with_fixed(self.fixed) if self.fixed else other
 
     def fix_sites(self, clients: Any) -> "Instance":
         """The same instance, with a centre kept at each of these clients.
@@ -277,7 +320,8 @@ class Instance(Described):
         Parameters
         ----------
         clients
-            Their numbers, or names that are text. They count towards k.
+            Their rows from 0, or their names as text: node 5 of a graph is ``"5"``. They count
+            towards k.
 
         Returns
         -------
@@ -296,6 +340,11 @@ class Instance(Described):
         array([1, 5])
         """
         added = index_array("fixed", clients, self.n_clients, self.client_names)
+        reject_indicator("fixed", clients, self.n_clients)
+        warn_of_numbered_names("fixed", clients, self.client_names)
+        return self._with_fixed(added)
+
+    def _with_fixed(self, added: Any) -> "Instance":
         fixed = np.union1d(added, self.fixed).astype(int)
         if len(fixed) > self.k:
             raise InputError(
@@ -410,7 +459,10 @@ class Instance(Described):
         >>> instance.evaluate([0, 3])
         <Solution: cost 9; fairness 1; centres 0, 3>
         """
-        centers = np.unique(index_array("center_indices", center_indices, self.n_candidates))
+        given = index_array("center_indices", center_indices, self.n_candidates)
+        if len(given) > self.k:  # up to k may be centres, some of them repeated
+            reject_indicator("center_indices", given, self.n_candidates)
+        centers = np.unique(given)
         points = None if self.candidate_points is None else self.candidate_points[centers]
         return self._solution(centers, points, *self.space.nearest(centers))
 
@@ -511,6 +563,18 @@ class Instance(Described):
 def _own(block: Floats) -> Floats:
     """A block that a space has just computed is the caller's already; a view of its data is not."""
     return block if block.flags.owndata and block.flags.writeable else block.copy()
+
+
+def _in_unit_of(space: Space, radii: Any) -> Any:
+    """Radii that are durations, as numbers in the unit of the distances."""
+    if radii is None or isinstance(radii, str) or (durations := in_minutes(radii)) is None:
+        return radii
+    if math.isnan(factor := conversion(MINUTES, space.unit or "")):
+        raise InputError(
+            "radii are durations, and the distances are not known to be. Pass the radii as "
+            "numbers, in the unit of the distances."
+        )
+    return durations * factor
 
 
 def _in_client_order(name: str, values: Any, space: Space) -> Any:

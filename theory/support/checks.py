@@ -1,6 +1,9 @@
 """Argument checks whose messages name the place and the remedy."""
 
 import math
+import warnings
+from collections.abc import Sized
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
@@ -23,7 +26,8 @@ def real_number(
     name: str, value: Any, *, least: float, strict: bool = False, infinite: bool = False
 ) -> float:
     """``value`` as a float that is at least ``least``, or above it when ``strict``."""
-    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    is_number = isinstance(value, Real | Decimal) and not isinstance(value, bool | np.timedelta64)
+    number = float(value) if is_number else math.nan
     if not (number > least if strict else number >= least) or (math.isinf(number) and not infinite):
         kind = "a number" if infinite else "a finite number"
         bound = f"above {least:g}" if strict else f"of at least {least:g}"
@@ -34,18 +38,58 @@ def real_number(
 def float_array(name: str, values: Any) -> Floats:
     """``values`` as C-ordered float64, copied only if need be."""
     if hasattr(values, "toarray"):
-        raise InputError(f"{name} is a sparse matrix. Pass {name}.toarray(), or use from_graph.")
-    if np.ma.isMaskedArray(values):
-        values = np.ma.filled(values.astype(float), np.nan)
+        # Among distances, the zeros of a dense copy would put unconnected places at distance 0.
+        dense = f" If its rows are coordinates, pass {name}.toarray()." * (name != "matrix")
+        raise InputError(
+            f"{name} is a sparse matrix. If its entries are the edges of a graph, pass it to "
+            f"Instance.from_graph.{dense}"
+        )
+    reject_geometry(name, values)
+    reject_masked(name, values)
     try:
         array = np.asarray(values)
         if array.dtype.kind in "cmM":
             raise TypeError(f"its type is {array.dtype}")
+        if array.dtype == object and any(isinstance(x, np.timedelta64) for x in array.flat):
+            raise TypeError("it holds durations")  # numpy would drop their units
         return np.asarray(array, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(
             f"{name} must be an array of real numbers, with rows of equal length: {error}."
         ) from None
+
+
+def has_geometry(values: Any) -> bool:
+    """Whether ``values`` come from GeoPandas, whose shapes carry a coordinate system."""
+    if isinstance(values, np.ndarray | list | None):
+        return False
+    kinds = getattr(values, "dtypes", None)
+    kinds = list(values.dtypes) if hasattr(kinds, "tolist") else [kinds]
+    return any(type(kind).__name__ == "GeometryDtype" for kind in kinds)
+
+
+def reject_geometry(name: str, values: Any) -> None:
+    if has_geometry(values):
+        raise InputError(
+            f"{name} holds shapes. Instance.from_points reads them in their coordinate system; "
+            "GeoPandas' get_coordinates() gives the bare numbers."
+        )
+
+
+def reject_masked(name: str, values: Any) -> None:
+    """Converting a masked array, or a list of such rows, would use the values under the mask."""
+    is_list = isinstance(values, list | tuple)
+    if is_list and any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, values))):
+        masks = [np.ma.getmaskarray(row).any() for row in values]
+    elif isinstance(values, np.ma.MaskedArray):
+        masks = np.atleast_1d(np.ma.getmaskarray(values))  # type: ignore[assignment]
+    else:
+        return
+    if np.any(masks):
+        raise InputError(
+            f"{name}: row {np.argwhere(masks)[0][0]} has a masked value. Drop that row, or fill "
+            "the value in. Among distances, inf marks a pair that is unreachable."
+        )
 
 
 def reject_entries(name: str, array: Floats, bad: Mask, remedy: str) -> None:
@@ -75,6 +119,7 @@ def per_client(name: str, values: Any, n_clients: int, *, infinite: bool) -> Flo
 
 def index_array(name: str, values: Any, count: int, names: Names | None = None) -> Indices:
     """A non-empty list of positions in ``range(count)``. Text is looked up in ``names``."""
+    reject_masked(name, values)
     try:
         array = np.asarray(values if isinstance(values, np.ndarray) else list(values))
     except (TypeError, ValueError):
@@ -86,6 +131,8 @@ def index_array(name: str, values: Any, count: int, names: Names | None = None) 
                 raise InputError(f"{name} holds {text!r}, and {found} places have that name.")
         return as_indices([texts.index(text) for text in array.tolist()])
     if array.ndim != 1 or array.size == 0 or array.dtype.kind not in "iu":
+        if array.dtype.kind in "bf":
+            reject_indicator(name, array, count)
         raise InputError(
             f"{name} must be a non-empty list of whole numbers from 0 to {count - 1}, "
             f"not {values!r:.80}."
@@ -94,6 +141,34 @@ def index_array(name: str, values: Any, count: int, names: Names | None = None) 
         outside = array[(array < 0) | (array >= count)][0]
         raise InputError(f"{name} holds {outside}. Use numbers from 0 to {count - 1}.")
     return as_indices(array)
+
+
+def reject_indicator(name: str, values: Any, count: int, wanted: str = "indices") -> None:
+    """Refuse a 0 or a 1 for each of ``count`` places, which a list of places could also be."""
+    is_flat = isinstance(values, Sized) and getattr(values, "ndim", 1) == 1
+    if not (is_flat and len(values) == count > 2):
+        return
+    if all(isinstance(x, Real | np.bool_) and x in (0, 1) for x in values) and any(values):
+        raise InputError(
+            f"{name} has a 0 or a 1 for each of the {count} places. If the ones mark the chosen "
+            f"places, pass their {wanted}: numpy.flatnonzero finds them. Otherwise list each "
+            "place once."
+        )
+
+
+def warn_of_numbered_names(name: str, values: Any, names: Names | None) -> None:
+    """Whole numbers are rows. Warn if one of them is also the name of another row."""
+    numbers = [x for x in values if isinstance(x, Integral)] if names is not None else []
+    texts = list(map(str, names or ())) if numbers else []
+    known = set(texts)
+    if {texts[x] for x in numbers} != set(map(str, numbers)):  # type: ignore[call-overload]
+        for number in (x for x in map(int, numbers) if str(x) in known and texts[x] != str(x)):
+            warnings.warn(
+                f"{name}: {number} counts from 0, so it stands for {texts[number]!r}. For the one "
+                f"that is named {number}, pass the text {str(number)!r}.",
+                stacklevel=3,
+            )
+            return
 
 
 def whole_seed(seed: Seed) -> int:

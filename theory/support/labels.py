@@ -1,4 +1,4 @@
-"""Labels beat positions: matching the labels of Series and frames, and what a label says."""
+"""Matching the labels of Series and frames, which go before positions; and what a label says."""
 
 import re
 import unicodedata
@@ -10,30 +10,26 @@ import numpy as np
 
 from .display import listing
 from .errors import InputError
+from .quantities import UNITS, standard_unit
 
 Names = Sequence[Hashable]
 
 _WORD = re.compile(r"[A-Z]+(?![^\W\dA-Z_])|[A-Z]?[^\W\dA-Z_]+|\d+|#")
 _LATITUDE = re.compile(r"lat|latitud.*|breite.*|(intpt|geo|dec)lat")
 _LONGITUDE = re.compile(r"lon|lng|long|longitud.*|l(ae|ä)nge(ngrad)?|(intpt|geo|dec)long?")
-_UNITS = {
-    "km": "km|kilomet(re|er)s?",
-    "m": "m|met(re|er)s?",
-    "miles": "mi|miles?",
-    "ft": "ft|feet",
-    "h": "h|hrs?|hours?",
-    "min": "mins?|minute[ns]?",
-    "s": "s|secs?|seconds?",
-}
+_AXES = {"x": "x", "y": "y", "xcoord": "x", "ycoord": "y", "easting": "x", "northing": "y"}
+_ANY_UNIT = "|".join(spellings for spellings, *_ in UNITS.values())
 _LENGTH = re.compile(
     r"(travel|drive|walk|total|net)?(length|len|dist|distan.+|weight|cost|time|duration|impedance)s?"
-    rf"({'|'.join(_UNITS.values())})?|w|km|kilomet(re|er)s?|met(re|er)s|miles|minute[ns]|mins"
-    r"|seconds|hours"
+    rf"({_ANY_UNIT})?|w|km|kilomet(re|er)s?|met(re|er)s|miles|minute[ns]|mins|seconds|hours"
 )
-#: Words for numbers that ride on an edge or a trip, and are not its length.
+#: Words for facts about an edge or a trip that are not its length.
 _NO_LENGTH = re.compile(
     r"stamp|timestamp|date|year|zone|start|end|departure|arrival|rank|max|limit|per|speed|kph|mph"
     r"|maxspeed|lanes|capacity|flow|count|trips"
+)
+_DESCRIPTION = re.compile(
+    r"key|label|colou?r|pos|geometry|ref|street|address|type|class|oneway|phone|tel"
 )
 _IDENTIFIER = re.compile(r"(object|node|geo|osm|row|uu|[fogu])?id|fips|zip|(zip|post)?code|name")
 
@@ -64,12 +60,17 @@ def names_a_length(name: object) -> bool:
     return says(name, _LENGTH) and not names_no_length(name)
 
 
+def only_describes(name: object) -> bool:
+    """Whether text under this name measures nothing, even if it starts with a number."""
+    return names_an_identifier(name) or (says(name, _DESCRIPTION) and not names_a_length(name))
+
+
 def unit_in(name: object) -> str | None:
     """The unit that ends a label such as "length_m" or "Total_Minutes"."""
     *rest, last = words(name) or [""]
     if not rest and len(last) < 2:  # a lone letter is a symbol
         return None
-    return next((unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, last)), None)
+    return standard_unit(last)
 
 
 def compass(name: object) -> str | None:
@@ -77,8 +78,8 @@ def compass(name: object) -> str | None:
     for role, pattern in (("lat", _LATITUDE), ("lon", _LONGITUDE)):
         if says(name, pattern):
             return role
-    plain = {"x", "y", "xcoord", "ycoord"} & set(words(name))
-    return plain.pop()[0] if len(plain) == 1 else None
+    plain = {_AXES[word] for word in words(name) if word in _AXES}
+    return plain.pop() if len(plain) == 1 else None
 
 
 def is_longitude_first(names: Names | None, points: Any) -> bool:

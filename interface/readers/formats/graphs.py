@@ -1,40 +1,36 @@
 """Edge lists and GraphML."""
 
 import io
-import math
+import itertools
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from fairk.theory import Instance
+from fairk.theory.distances.edges import Edges
 from fairk.theory.distances.graph import GraphSpace
-from fairk.theory.support.labels import (
-    fold,
-    names_a_length,
-    names_an_identifier,
-    names_no_length,
-    unit_in,
-    words,
-)
+from fairk.theory.support.arrays import Floats, Mask, as_indices
+from fairk.theory.support.labels import fold, names_a_length, unit_in, words
+from fairk.theory.support.quantities import is_date
 
-from ..meaning.endpoints import edge_endpoints, named_endpoints
-from ..meaning.evidence import is_identifier, lengths_among
+from ..meaning.endpoints import Endpoints, edge_endpoints, may_be_endpoint, named_endpoints
+from ..meaning.evidence import lengths_among, may_measure
 from ..meaning.joining import join, yes_or_no
 from ..meaning.request import Request
 from ..meaning.roles import Roles
 from ..tables.column import Column
-from ..tables.numerals import to_number
 from ..tables.source import Source
 from ..tables.table import Table, listed
+from ..tables.tabulating import table_from_records
 
 _WHOLE = re.compile(r"(0|-?[1-9]\d*)(\.0+)?")
+_CHOOSE_COLUMN = "--columns FROM,TO,LENGTH, or count edges with --columns FROM,TO"
+_CHOOSE_ATTRIBUTE = "--columns, or count edges with --columns none"
 
 
 def instance_from_edges(table: Table, request: Request) -> Instance:
-    import networkx as nx
-
     request.refuse("an edge list", "standardize", "metric", "floor")
     for option in filter(request.own_column, ("weights", "radii", "candidates")):
         raise table.source.error(
@@ -43,30 +39,48 @@ def instance_from_edges(table: Table, request: Request) -> Instance:
         )
     roles = Roles(table, request)
     chosen = [table.find(key, "--columns") for key in request.columns or ()]
-    plain = [c for c in table.columns if c.position >= 0 and (c.name or not table.has_header)]
+    plain = [c for c in table.columns if may_be_endpoint(c) and (c.name or not table.has_header)]
     endpoints = chosen[:2] or edge_endpoints(table) or list(named_endpoints(plain) or plain[:2])
     if len(endpoints) < 2 or len(chosen) > 3:
         raise table.source.error("an edge list takes --columns FROM,TO or FROM,TO,LENGTH.")
     roles.take("the endpoints", endpoints)
-    length = (
-        chosen[2:] if chosen else _length_column(table, [c for c in plain if c not in endpoints])
-    )
+    others = [column for column in plain if column not in endpoints and column.position >= 0]
+    length = chosen[2:] if chosen else _length_column(table, others, _CHOOSE_COLUMN)
     roles.take("length", length)
     lengths = table.numbers(length[0], negative=False) if length else np.ones(len(table.lines))
     for column in endpoints:
         for row in np.flatnonzero(column.rows_where(lambda cell: not cell)).tolist():
             table.fault(row, column, "the node is missing")
+    is_two_way = _two_way_edges(roles, Endpoints(*endpoints), lengths)
     direction = "directed" if request.directed else "undirected"
     roles.report(f"{len(lengths):,} {direction} edges" + ("" if length else " of length 1"))
 
     rows = np.flatnonzero(table.usable_rows()).tolist()
     nodes = _nodes([column.cells[row] for row in rows for column in endpoints])
-    _note_near_twins(nodes, table.source)
-    graph = nx.MultiDiGraph() if request.directed else nx.MultiGraph()
-    graph.add_nodes_from(sorted(set(nodes)) if isinstance(nodes[0], int) else nodes)
-    graph.add_weighted_edges_from(zip(nodes[::2], nodes[1::2], lengths[rows].tolist(), strict=True))
-    unit = length[0].unit or unit_in(length[0].name) if length else "edges"
-    return _instance(graph, "weight", unit, request)
+    _note_similar_names(nodes, table.source)
+    order = sorted(set(nodes)) if isinstance(nodes[0], int) else dict.fromkeys(nodes)
+    edges = list(zip(nodes[::2], nodes[1::2], lengths[rows].tolist(), strict=True))
+    edges += [(v, u, x) for u, v, x in itertools.compress(edges, is_two_way[rows])]
+    return _instance({node: {} for node in order}, edges, bool(request.directed), length, request)
+
+
+def _two_way_edges(roles: Roles, pairs: Endpoints, lengths: Floats) -> Mask:
+    """The rows of a directed list that also run back. Signs of a direction get a question."""
+    table, directed, cause = roles.table, roles.request.directed, ""
+    is_one_way = np.ones(len(lengths), bool)
+    marks = [c for c in roles.free if fold(c.name) in ("oneway", "isoneway", "directed")]
+    if marks and directed is not False:
+        roles.take("one-way marks", marks[:1])
+        is_one_way = yes_or_no(table, marks[0], "Write yes or no, or pass --undirected.")
+        cause = f"column {marks[0]} marks one-way edges" * bool(is_one_way.any())
+    elif directed is None and not table.source.format:
+        is_doubled = (pairs.way_back >= 0) & ~pairs.is_loop
+        differs = is_doubled & (abs(lengths - lengths[pairs.way_back]) > 1e-3 * lengths)
+        if 6 * differs.sum() > 1.5 * is_doubled.sum() > (~pairs.is_loop).sum():
+            cause = "most edges are listed both ways, and their lengths differ"
+    if cause and directed is None:
+        raise table.source.error(f"{cause}. Pass --directed, or --undirected to ignore that.")
+    return ~is_one_way & bool(directed)
 
 
 def instance_from_graphml(data: bytes, request: Request) -> Instance:
@@ -76,95 +90,81 @@ def instance_from_graphml(data: bytes, request: Request) -> Instance:
     request.refuse("GraphML", "standardize", "metric", "floor")
     if b"<!ENTITY" in data.replace(b"\x00", b""):
         raise source.error("it defines XML entities, which can expand without end. Remove them.")
+    source.require_memory(3 * len(data) + 500 * data.count(b"<"), "the XML")
     try:
         graph = nx.read_graphml(io.BytesIO(data), force_multigraph=True)
     except Exception as error:  # networkx passes on whatever its parsers raise
         raise source.error(f"it is not valid GraphML ({error}). Export it again.") from None
     if request.directed and not graph.is_directed():
         request.refuse("GraphML whose edges have no direction", "directed")
-    edges = {(u, v, key): values for u, v, key, values in graph.edges(keys=True, data=True)}
-    length = _length_attribute(edges, graph.graph.get("edge_default", {}), request)
-    if length is not None:
-        lengths = _attribute(edges, graph.graph.get("edge_default", {}), length, "edge", source)
-        nx.set_edge_attributes(graph, lengths, length)
-    if request.directed is False:  # to_undirected would let one direction overwrite the other
-        directed, graph = graph, nx.MultiGraph(**graph.graph)
-        graph.add_nodes_from(directed.nodes(data=True))
-        graph.add_edges_from(directed.edges(data=True))
-    measure = "each of length 1" if length is None else f"with lengths from {length!r}"
-    direction = "directed" if graph.is_directed() else "undirected"
-    source.note(f"Read {source.name} as {len(edges):,} {direction} edges, {measure}.")
-    return _instance(graph, length, unit_in(length) if length else "edges", request)
+    if len(keys := request.columns or []) > 1:
+        raise source.error("for GraphML, --columns names one attribute: the length.")
+    records = [graph.graph.get("edge_default", {}) | own for *_, own in graph.edges(data=True)]
+    table = table_from_records(records, pairs := list(graph.edges()), "edge", source)
+    length = [table.find(key, "--columns") for key in keys if key != "none" or table.has(key)]
+    length = length if keys else _length_column(table, table.columns, _CHOOSE_ATTRIBUTE)
+    lengths = (
+        table.numbers(length[0], infinite=True, negative=False) if length else [1] * len(pairs)
+    )
+    table.usable_rows("Give each edge a length, or name another attribute with --columns.")
+    is_directed = graph.is_directed() and request.directed is not False
+    measure = f"with lengths from {length[0]}" if length else "each of length 1"
+    direction = "directed" if is_directed else "undirected"
+    source.note(f"Read {source.name} as {len(pairs):,} {direction} edges, {measure}.")
+    nodes = {node: graph.graph.get("node_default", {}) | own for node, own in graph.nodes.items()}
+    edges = [(*pair, x) for pair, x in zip(pairs, lengths, strict=True)]
+    return _instance(nodes, edges, is_directed, length, request)
 
 
-def _instance(graph: Any, length: str | None, unit: str | None, request: Request) -> Instance:
-    source, nodes = request.source, list(graph)
-    defaults = graph.graph.get("node_default", {})
-    names = [nodes]
-    study = join(request, names, names, is_site=_marked_nodes(graph, request), may_select=True)
+def _instance(
+    attributes: dict[Any, Any], edges: Any, directed: bool, length: list[Column], request: Request
+) -> Instance:
+    """``attributes`` has a dict per node, and ``edges`` has rows of two nodes and a length."""
+    source, nodes = request.source, list(attributes)
+    number = {node: at for at, node in enumerate(nodes)}
+    endpoints = as_indices([(number[u], number[v]) for u, v, _ in edges]).reshape(-1, 2).T
+    unit = length[0].unit or unit_in(length[0].name) if length else "edges"
+    graph = Edges(tuple(nodes), endpoints, np.array([x for *_, x in edges], float), directed, unit)
+
+    def roles_of(chosen: list[Any]) -> Roles:
+        records = [attributes[node] for node in chosen]
+        return Roles(table_from_records(records, list(map(repr, chosen)), "node", source), request)
+
+    names, is_site = [nodes], roles_of(nodes).take_sites()
+    study = join(request, names, names, is_site=is_site, may_select=True)
     clients, sites = (
         [nodes[at] for at in chosen] if chosen else nodes
         for chosen in (study.clients, study.candidates)
     )
-    values = {name: dict(zip(clients, v, strict=True)) for name, v in study.values.items()}
+    joined = {name: dict(zip(clients, v, strict=True)) for name, v in study.values.items()}
     if request.largest_component:
-        graph, counts = _largest_part(graph, source), (len(clients), len(sites))
-        clients, sites = ([node for node in group if node in graph] for group in (clients, sites))
+        graph, counts = graph.largest_part(), (len(clients), len(sites))
+        kept = set(graph.nodes)
+        clients, sites = ([node for node in group if node in kept] for group in (clients, sites))
         source.note(
-            f"Kept the largest part: {len(graph):,} of {len(nodes):,} nodes, with {len(clients):,} "
+            f"Kept the largest part: {len(kept):,} of {len(nodes):,} nodes, with {len(clients):,} "
             f"of {counts[0]:,} clients and {len(sites):,} of {counts[1]:,} candidates."
         )
-    for option in ("weights", "radii"):
-        if name := request.own_column(option):
-            own = {node: graph.nodes[node] for node in clients}
-            values[option] = _attribute(own, defaults, name, "node", source)
-    space = GraphSpace(graph, clients, sites, length)
-    space.unit = unit
+    own = (roles := roles_of(clients)).take_values()
+    roles.table.usable_rows("Give each node a value, or name another attribute.")
+    space = GraphSpace(graph, clients, sites, None)
     if reason := space.cut_off():
         source.note(f"{reason}.")
-    return request.fix(Instance._build(space, **request.settings(**values)), None)
+    return request.fix(request.build(space, roles.table, **own, **joined), None)
 
 
-def _marked_nodes(graph: Any, request: Request) -> Any:
-    """Per node, what the yes/no attribute that --candidates names says; absent is no."""
-    if (name := request.own_column("candidates")) is None:
-        return None
-    defaults = graph.graph.get("node_default", {})
-    found = ({fold(key): x for key, x in (defaults | own).items()} for own in graph.nodes.values())
-    column = Column(name, 0, [str(values.get(fold(name), "")) for values in found])
-    if column.kind == "empty":
-        raise request.source.error(
-            f"--candidates: no file and no node attribute is named {name!r}."
-        )
-    return yes_or_no(Table(request.source, [column], list(graph), True, line_word="node"), column)
-
-
-def _largest_part(graph: Any, source: Source) -> Any:
-    """The most nodes that can all reach each other."""
-    import networkx as nx
-
-    find = nx.strongly_connected_components if graph.is_directed() else nx.connected_components
-    largest, *others = sorted(find(graph), key=len, reverse=True)
-    if others and len(others[0]) == len(largest):
-        raise source.error(
-            f"--largest-component: several parts have {len(largest):,} nodes, and none has more. "
-            "Remove the unwanted ones from the file."
-        )
-    graph.remove_nodes_from([node for part in others for node in part])
-    return graph
-
-
-def _length_column(table: Table, free: list[Column]) -> list[Column]:
+def _length_column(table: Table, free: list[Column], how_to_choose: str) -> list[Column]:
+    """The length. There is none only if no column may measure the edges, readable or not."""
     options = lengths_among(table, free)
     options = [column for column in options if _leads_with_length(column.name)] or options
-    numeric = [c for c in free if c.kind == "numbers" and not is_identifier(table, c)]
-    named = [column for column in free if _leads_with_length(column.name)]
-    if not options and named and not numeric:
+    unclear = [column for column in free if may_measure(table, column)]
+    named = [c for c in free if _leads_with_length(c.name) and not is_date(c.cell(0))]
+    if not options and named and not unclear:
         return named[:1]  # its cells are faults, which are then named
-    if len(options) > 1 or (numeric and not options):
+    if len(options) > 1 or (unclear and not options):
         raise table.source.error(
-            f"the edges' length may be in any of the columns {listed(options or numeric)}. "
-            "Choose with --columns FROM,TO,LENGTH, or count edges with --columns FROM,TO."
+            f"the edges' length may be in any of the columns {listed(options or unclear)}. "
+            f"Choose with {how_to_choose}."
         )
     return options
 
@@ -181,48 +181,9 @@ def _nodes(cells: list[str]) -> Sequence[Any]:
     return cells
 
 
-def _note_near_twins(nodes: Sequence[Any], source: Source) -> None:
+def _note_similar_names(nodes: Sequence[Any], source: Source) -> None:
     spelling: dict[str, str] = {}
     for node in dict.fromkeys(nodes) if isinstance(nodes[0], str) else ():
         if (twin := spelling.setdefault(fold(node).rstrip("."), node)) != node:
             source.note(f"{twin!r} and {node!r} are two nodes. If they are one, spell them alike.")
             return
-
-
-def _length_attribute(edges: Any, defaults: dict[str, Any], request: Request) -> str | None:
-    present = {**defaults, **{name: x for values in edges.values() for name, x in values.items()}}
-    if request.columns:
-        if len(request.columns) > 1:
-            raise request.source.error("for GraphML, --columns names one attribute: the length.")
-        return None if (name := str(request.columns[0])) == "none" and name not in present else name
-    numeric = [
-        name
-        for name, x in present.items()
-        if not math.isnan(to_number(str(x), "."))
-        and name != "key"
-        and not names_an_identifier(name)
-    ]
-    named = list(filter(names_a_length, present))
-    options = list(filter(_leads_with_length, named)) or named or numeric
-    if len(options) > 1 or any(map(names_no_length, options)):
-        raise request.source.error(
-            f"the edges' length may be any of {options}. Choose one with --columns, or count "
-            "edges with --columns none."
-        )
-    return str(options[0]) if options else None
-
-
-def _attribute(
-    items: Any, defaults: dict[str, Any], name: str, kind: str, source: Source
-) -> dict[Hashable, float]:
-    """A number per node or edge. Some programs write numbers as strings."""
-    numbers = {}
-    for item, own in items.items():
-        values = {fold(key): value for key, value in (defaults | own).items()}
-        numbers[item] = to_number(str(values.get(fold(name), "")).strip(), ".")
-        if math.isnan(numbers[item]):
-            raise source.error(
-                f"the {kind} {item[:2] if kind == 'edge' else item!r} has no number under "
-                f"{name!r}; it has {own!r:.200}. Give each {kind} one, or name another attribute."
-            )
-    return numbers

@@ -1,13 +1,15 @@
 """A table of distances, with or without labels."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial.distance import squareform
 
 from fairk.theory import InputError, Instance
-from fairk.theory.distances.matrix import MatrixSpace, has_zero_diagonal
+from fairk.theory.distances.matrix import MatrixSpace, has_half, has_zero_diagonal, is_condensed
 from fairk.theory.support.arrays import Floats, Mask
 from fairk.theory.support.labels import says
 
@@ -41,14 +43,30 @@ def instance_from_matrix(table: Table, request: Request) -> Instance:
     names = [column.name for column in columns] if table.has_header else None
     if rows and names and len(set(rows)) == len(rows) == len(names) and set(rows) == set(names):
         columns, names = [columns[names.index(row)] for row in rows], rows
-    matrix = _distances(table, columns)
-    roles.report(f"a {len(matrix):,} × {len(columns):,} distance matrix")
+    matrix = _distances(table, columns, is_labelled=rows is not None and rows == names)
+    unit = table.convert(matrix, [column.unit for column in columns])
     table.usable_rows("Correct it; inf marks a pair that is unreachable.")
-    units = {column.unit for column in columns}
-    unit = units.pop() if len(units) == 1 else None
+    is_unnamed = rows in (None, list(map(str, range(len(matrix))))) and not (request.columns or own)
+    if is_unnamed and 1 in matrix.shape and matrix.size > 1 and is_condensed(matrix.size):
+        if names not in (None, ["0"]):
+            raise table.source.error(
+                "it may list each pair's distance, as pdist does. If so, remove the header. "
+                "Otherwise name the sites' columns with --columns."
+            )
+        table.source.note("The numbers are taken for each pair's distance, as pdist lists them.")
+        matrix, rows, names = squareform(matrix.ravel()), None, None
+    roles.report(f"a {len(matrix):,} × {matrix.shape[1]:,} distance matrix")
     if is_site is not None and ((rows != names and rows and names) or len(matrix) != len(columns)):
         raise table.source.error("its rows are no sites, so --candidates takes a file of names.")
-    return instance_from_distances(matrix, rows, names, request, own, is_site, unit)
+    instance = instance_from_distances(matrix, rows, names, request, own, is_site, unit, table)
+    is_adjacency = isinstance(instance.space, MatrixSpace) and instance.space.looks_like_adjacency
+    if is_adjacency and not (request.directed and (table.source.format or has_half(matrix))):
+        raise table.source.error(
+            "it puts places at distance 0 that differ in their other distances. If 0 means no "
+            "edge, save the edges as rows u,v,length, or pass scipy.sparse.csr_array(matrix) to "
+            "Instance.from_graph. If the zeros are distances, pass --format matrix --directed."
+        )
+    return instance
 
 
 def _may_be_site(table: Table, column: Column) -> bool:
@@ -63,10 +81,11 @@ def instance_from_distances(
     own: dict[str, Any],
     is_site: Mask | None = None,
     unit: str | None = None,
+    table: Table | None = None,
     *,
     is_numbered: bool = True,
 ) -> Instance:
-    """``own`` has the radii and the weights that the main file gives per row, and perhaps k."""
+    """``own`` has the radii and the weights that the main file gives per row."""
     frame = pd.DataFrame(matrix, rows, columns, copy=False)
     try:
         space = MatrixSpace(frame, None, None, request.directed)
@@ -79,7 +98,7 @@ def instance_from_distances(
         space = MatrixSpace(frame, study.clients, sites, request.directed)
         own = {name: v[study.clients or ...] if np.ndim(v) else v for name, v in own.items()}
     space.unit = unit or None
-    instance = Instance._build(space, **request.settings(**own | study.values))
+    instance = request.build(space, table, **own | study.values)
     return request.fix(instance, sites if is_numbered else None)
 
 
@@ -88,18 +107,19 @@ def instance_on_numbered_nodes(
 ) -> Instance:
     """The instance on a square matrix whose rows carry the file's own node numbers."""
     request.refuse(
-        kind, "largest_component", *filter(request.own_column, ("weights", "candidates"))
+        kind, "largest_component", *filter(request.own_column, ("weights", "radii", "candidates"))
     )
-    k, source = request.settings(k=k)["k"], request.source
+    k, source = request.n_centers(k), request.source
     source.note(f"Read {source.name} as {kind}: {len(matrix):,} nodes, k = {k}.")
-    return instance_from_distances(matrix, list(nodes), list(nodes), request, {"k": k})
+    return instance_from_distances(matrix, list(nodes), list(nodes), replace(request, k=k), {})
 
 
-def _distances(table: Table, columns: list[Column]) -> Floats:
+def _distances(table: Table, columns: list[Column], is_labelled: bool) -> Floats:
     """The matrix. A triangle that is left empty mirrors the other one."""
     matrix = np.stack([table.values(column) for column in columns], axis=1)
     gaps, n = np.isnan(matrix), len(matrix)
-    if gaps.any() and len(columns) == n > 2:
+    is_square = is_labelled or (len(columns) == n and has_zero_diagonal(matrix))
+    if gaps.any() and is_square and n > 2:
         blank = np.array([column.missing() for column in columns]).T
         for triangle in (np.tri(n, k=-1, dtype=bool), ~np.tri(n, dtype=bool)):
             mirrored = np.where(triangle, matrix.T, matrix)

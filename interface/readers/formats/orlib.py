@@ -29,6 +29,8 @@ def is_orlib(text: str) -> bool:
 def instance_from_orlib(text: str, request: Request) -> Instance:
     """k is the file's p, unless the user gives one."""
     request.refuse("an OR-Library file", "columns", "standardize", "metric", "floor")
+    if request.directed:
+        request.refuse("an OR-Library file, whose edges run both ways", "directed")
     matrix, p = _read(text, request.source.name)
     return instance_on_numbered_nodes(
         matrix, range(1, len(matrix) + 1), "an OR-Library graph", request, p

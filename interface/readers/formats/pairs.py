@@ -10,7 +10,13 @@ from fairk.theory.support.arrays import Floats
 from fairk.theory.support.labels import fold, says, unit_in, words
 from fairk.theory.support.limits import require_memory
 
-from ..meaning.endpoints import Endpoints, constant_per, named_endpoints, possible_endpoints
+from ..meaning.endpoints import (
+    Endpoints,
+    constant_per,
+    may_be_endpoint,
+    named_endpoints,
+    possible_endpoints,
+)
 from ..meaning.evidence import CLIENT, SITE, WEIGHT, could_name_places, is_measure, lengths_among
 from ..meaning.joining import names_in
 from ..meaning.request import Request
@@ -49,8 +55,8 @@ def instance_from_pairs(table: Table, request: Request) -> Instance:
         return instance_from_pairs(table.only(usable), replace(request, columns=kept))
 
     if not is_one_set or pairs.is_loop.any():
-        _reject_slips(table, pairs)
-        _reject_slips(table, Endpoints(pairs.second, pairs.first))
+        _reject_typos(table, pairs)
+        _reject_typos(table, Endpoints(pairs.second, pairs.first))
     own = {option: _per_name(table, pairs.first, v, option) for option, v in per_row.items()}
     if is_site is not None:
         is_site = _per_name(table, pairs.second, is_site, "candidates")
@@ -64,7 +70,7 @@ def instance_from_pairs(table: Table, request: Request) -> Instance:
         is_site = is_site[pairs.twins]
     unit = length.unit or unit_in(length.name)
     return instance_from_distances(
-        matrix, clients, sites, request, own, is_site, unit, is_numbered=False
+        matrix, clients, sites, request, own, is_site, unit, table, is_numbered=False
     )
 
 
@@ -73,7 +79,7 @@ def _find_endpoints(roles: Roles) -> Endpoints:
     known = names_in(request.clients) + names_in(request.candidates)
     if pairs := named_endpoints(roles.free, known):
         return pairs
-    columns = [c for c in roles.free if c.position != -1 and not WEIGHT.fullmatch(fold(c.name))]
+    columns = [c for c in roles.free if may_be_endpoint(c) and not WEIGHT.fullmatch(fold(c.name))]
     found = possible_endpoints(columns)
     if len(keys := [c for c in columns if not is_measure(table, c) and could_name_places(c)]) == 2:
         return Endpoints(*keys)
@@ -158,15 +164,17 @@ def _names_are_shared(table: Table, pairs: Endpoints, values: Floats, request: R
     is_mirrored = (pairs.way_back >= 0).all()
     if pairs.n_shared > 1 and (is_mirrored or (1 - pairs.density) ** pairs.n_shared < 1e-3):
         return True
-    if pairs.first.kind == pairs.second.kind == "numbers":
-        return False
     if request.directed:
         return True
+    # Two numberings overlap by chance. One set of places shows in its names, or its ways back.
+    is_overlap = 2 * pairs.n_shared < max(pairs.height, pairs.width) and pairs.is_one_way
+    if pairs.first.kind == pairs.second.kind == "numbers" and is_overlap:
+        return False
     name = pairs.first.distinct[int(pairs.twins.argmax())]
     raise table.source.error(
         f"{name!r} is both a client and a site, and no row says how far apart the two are. If they "
         "are one place, pass --directed, or --undirected if each trip also runs backwards. "
-        f"Otherwise add the row for {name!r} and {name!r}."
+        f"Otherwise add the row for {name!r} and {name!r}, with an empty distance if it has none."
     )
 
 
@@ -220,7 +228,7 @@ def _matrix(
     return matrix, clients, sites
 
 
-def _reject_slips(table: Table, pairs: Endpoints) -> None:
+def _reject_typos(table: Table, pairs: Endpoints) -> None:
     """A name that is mistyped in one row would be a place of its own, with that one trip."""
     if pairs.density == 1:
         return

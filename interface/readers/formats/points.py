@@ -8,16 +8,21 @@ import numpy as np
 import pandas as pd
 
 from fairk.theory import Instance
+from fairk.theory.distances.points import PointSpace, are_far_apart
+from fairk.theory.distances.systems import DEGREES, Located, holds_angles, locate
 from fairk.theory.support.arrays import Floats, Mask
+from fairk.theory.support.checks import reject_masked
 from fairk.theory.support.labels import compass, fold, has_index, in_row_order, is_longitude_first
+from fairk.theory.support.quantities import conversion
 
-from ..meaning.deciding import check_coordinates
-from ..meaning.evidence import is_identifier, plane_of
+from ..meaning.coordinates import check_coordinates, shape_column, with_signs
+from ..meaning.deciding import check_points
+from ..meaning.evidence import is_identifier, plane_of, unit_of_axis
 from ..meaning.joining import join
 from ..meaning.request import Request
 from ..meaning.roles import Roles
 from ..tables.column import Column
-from ..tables.geometry import coordinates_in, geometry_columns
+from ..tables.geometry import geometry_columns, points_in, system_in_a_column
 from ..tables.table import Table, listed
 
 _TOTALS = ("total", "totals", "grandtotal", "sum")
@@ -31,86 +36,106 @@ class Points(NamedTuple):
     usable: Mask
     #: The columns that could name the rows.
     namings: list[Column]
+    where: Located
 
 
 def instance_from_points(table: Table, request: Request) -> Instance:
     request.refuse("a table of points", "floor", "directed", "largest_component")
-    is_plain = request.metric is None and not (request.columns or request.standardize)
-    if table.is_in_degrees and is_plain:
-        table.source.note("GeoJSON holds degrees, so distances are great circles in kilometres.")
-        request = replace(request, metric="haversine")
-    if _is_geographic(request):
+    if request.is_geographic:
         request.refuse("latitudes and longitudes", "standardize")
     roles = Roles(table, request)
     own, is_site = roles.take_values(), roles.take_sites()
-    frame, usable, namings = coordinates(roles)
-    if request.metric is None and {"lat", "lon"} <= set(map(compass, frame)):
+    frame, usable, namings, where = coordinates(roles)
+    metric = "haversine" if where.is_geographic else request.metric
+    if metric is None and {"lat", "lon"} <= set(map(compass, frame)):
         table.source.note("Distances are Euclidean. For kilometres, pass --metric haversine.")
     for option in {"radii", "weights"} - set(own):
         if has_index(values := getattr(request, option)) and len(values) == len(usable):
             values = in_row_order(option, values, roles.row_names, len(usable), is_indexed=True)
-        own[option] = values
-    own = {
-        name: np.asarray(v)[usable] if np.shape(v) == usable.shape else v for name, v in own.items()
-    }
+        reject_masked(option, values)
+        own[option] = np.asarray(values) if np.shape(values) == usable.shape else values
+    own = {name: v[usable] if np.shape(v) == usable.shape else v for name, v in own.items()}
 
     given = request.candidates
-    sites = _sites(given, frame, request) if isinstance(given, Table) else None
+    sites = (
+        _sites(given, frame, where, replace(request, metric=metric))
+        if isinstance(given, Table)
+        else None
+    )
     rows = np.flatnonzero(usable).tolist()
     is_joined = request.clients or (request.candidates and sites is None)
     names = [[column.cells[row] for row in rows] for column in namings] if is_joined else []
-    study = join(
-        request if sites is None else replace(request, candidates=None),
-        names,
-        names,
-        is_site=None if is_site is None else is_site[usable],
-    )
+    rest = request if sites is None else replace(request, candidates=None)
+    study = join(rest, names, names, is_site=None if is_site is None else is_site[usable])
     if study.candidates:
         sites, rows = frame.iloc[study.candidates], [rows[at] for at in study.candidates]
     elif sites is not None:
         rows = list(range(len(sites)))
     if request.standardize:
         frame, sites = standardized(frame), None if sites is None else standardized(sites, frame)
-    settings = request.settings(**own | study.values)
-    metric = request.metric or "euclidean"
-    return request.fix(
-        Instance.from_points(frame, candidates=sites, metric=metric, **settings), rows
+    space = PointSpace(
+        frame, sites, metric or "euclidean", None if request.standardize else where.unit
     )
+    return request.fix(request.build(space, table, **own | study.values), rows)
 
 
-def coordinates(roles: Roles, given: list[Column] | None = None) -> Points:
+def coordinates(roles: Roles, given: Sequence[Column] = (), target: str | None = None) -> Points:
     """The points in the ``given`` columns, or in those asked for, or else in all that are left."""
     table, request = roles.table, roles.request
-    chosen = given or [table.find(key, "--columns") for key in request.columns or ()]
-    shapes = geometry_columns(table)
-    if not chosen and shapes and not plane_of([c for c in roles.free if c.kind == "numbers"]):
-        if len(shapes) > 1:
-            raise table.source.error(f"{listed(shapes)} all hold shapes. Choose with --columns.")
-        chosen = shapes
-    roles.take("coordinates", chosen)
+    chosen = list(given) or [table.find(key, "--columns") for key in request.columns or ()]
+    roles.take("coordinates", chosen := chosen or shape_column(roles))
     namings = roles.take_row_names()
-    if not chosen:
+    if is_inferred := not chosen:
         chosen = [column for column in roles.free if column.kind == "numbers"]
-        chosen = (_is_geographic(request) and plane_of(chosen)) or chosen
-        check_coordinates(table, chosen, request)
+        chosen = (request.is_geographic and plane_of(chosen)) or chosen
+        check_coordinates(roles, chosen)
         roles.take("coordinates", chosen)
     if not chosen:
         raise table.source.error(
             "no column holds numbers to use as coordinates. Check the separator and the header, "
             "or name the kind of file with --format."
         )
-    if len(chosen) == 1 and chosen[0] in shapes:
-        chosen = coordinates_in(table, chosen[0], is_flat=_is_geographic(request))
-    if _is_geographic(request):
+    chosen, where = _on_the_map(table, chosen, request, target)
+    if where.is_geographic:
         chosen = _latitude_and_longitude(chosen, table)
     points = np.stack([table.numbers(column) for column in chosen], axis=1)
-    names = roles.row_names
-    _flag_totals(table, names, chosen)
-    roles.report(f"{len(points):,} points")
+    unit = table.convert(points, [column.unit or unit_of_axis(column.name) for column in chosen])
+    _flag_totals(table, roles.row_names, chosen)
+    roles.report(
+        f"{len(points):,} points" + " in degrees, with great circles" * where.is_geographic
+    )
     usable = table.usable_rows()
-    labels = ["lat", "lon"] if _is_geographic(request) else [c.name or c.position for c in chosen]
-    frame = pd.DataFrame(points, names, labels, copy=False)
-    return Points(frame if usable.all() else frame[usable], usable, namings)
+    labels = ["lat", "lon"] if where.is_geographic else [c.name or c.position for c in chosen]
+    frame = pd.DataFrame(points, roles.row_names, labels, copy=False)
+    frame = frame if usable.all() else frame[usable]
+    if is_inferred and table.source.format is None and not plane_of(chosen):
+        check_points(table, chosen, frame.to_numpy())
+    return Points(frame, usable, namings, where._replace(unit=where.unit or unit))
+
+
+def _on_the_map(
+    table: Table, chosen: list[Column], request: Request, target: str | None
+) -> tuple[list[Column], Located]:
+    """Columns of numbers in the coordinate system ``target``, or in the one that is declared."""
+    shapes = geometry_columns(table)
+    if len(chosen) == 1 and chosen[0] in shapes:
+        points, system = points_in(table, chosen[0])
+        axes = chosen * 3
+    else:
+        chosen = with_signs(table, chosen, request.is_geographic)
+        axes, system = plane_of(chosen), system_in_a_column(table)
+        if axes and compass(axes[0].name) == "lat":
+            is_on_a_map = system or target or any(column.system for column in shapes)
+            axes, system = axes[::-1], DEGREES if is_on_a_map else None
+        if not (axes and system):
+            return chosen, Located(np.empty((0, 2)), None, request.is_geographic)
+        axes += [column for column in chosen if column not in axes]
+        points = np.stack([table.numbers(column) for column in axes], axis=1)
+    is_open = not (request.metric or request.standardize or target)
+    where = locate(points, system, None if is_open else request.is_geographic, target)
+    names = ["lon", "lat"] if where.is_geographic else ["x", "y", "z", *(c.name for c in axes[3:])]
+    moved = zip(names, axes, where.points.T, strict=False)
+    return [Column(name, column.position, values) for name, column, values in moved], where
 
 
 def standardized(points: Any, like: Any = None) -> Any:
@@ -120,35 +145,37 @@ def standardized(points: Any, like: Any = None) -> Any:
     return (points - values.mean(axis=0)) / np.where(varies, values.std(axis=0), np.inf)
 
 
-def _is_geographic(request: Request) -> bool:
-    return str(request.metric).lower() == "haversine"
-
-
-def _sites(table: Table, clients: Any, request: Request) -> Any:
+def _sites(table: Table, clients: Any, where: Located, request: Request) -> Any:
     """The points in a file of sites, with the columns of ``clients``; ``None`` if it has none."""
-    roles = Roles(table, Request(table.source, metric=request.metric))
-    wanted = list(clients.columns)
+    metric = request.metric or "euclidean"
+    roles, wanted = Roles(table, Request(table.source, metric=metric)), list(clients.columns)
     numeric = [c for c in table.columns if c.kind == "numbers" and not is_identifier(table, c)]
-    if all(isinstance(name, str) and table.has(name) for name in wanted):
-        frame = coordinates(roles, [table.find(name, "--candidates") for name in wanted]).frame
-    elif (
-        len(wanted) in (2, 3)
-        and all(map(compass, wanted[:2]))
-        and (plane_of(numeric) or geometry_columns(table))
-    ):
-        frame = coordinates(roles, plane_of(numeric)).frame
-        if len({compass(names[0]) in _EAST_WEST for names in (wanted, frame.columns)}) > 1:
-            frame = frame.iloc[:, [1, 0, *range(2, frame.shape[1])]]
-    elif len(numeric) < len(wanted):
+    is_map = len(wanted) in (2, 3) and all(map(compass, wanted[:2]))
+    given = shape_column(roles) if is_map else []
+    if not given and all(isinstance(name, str) and table.has(name) for name in wanted):
+        given = [table.find(name, "--candidates") for name in wanted]
+    given = given or plane_of(numeric if is_map else [])
+    if not given and len(numeric) < len(wanted):
         return None
-    elif not table.has_header or not isinstance(wanted[0], str) or _is_geographic(request):
-        frame = coordinates(roles).frame
-    else:
-        frame = None
-    if frame is None or frame.shape[1] != len(wanted):
+    by_position = not table.has_header or not isinstance(wanted[0], str) or request.is_geographic
+    sites = coordinates(roles, given, where.system) if given or by_position else None
+    if sites is None or (frame := sites.frame).shape[1] != len(wanted):
         raise table.source.error(
             f"the clients' coordinates are {listed(map(repr, wanted))}, and its columns are "
             f"{listed(table.columns)}. Name the coordinates alike in both."
+        )
+    firsts = {compass(names[0]) for names in (wanted, frame.columns)}
+    if is_map and all(firsts) and len({first in _EAST_WEST for first in firsts}) > 1:
+        frame = frame.iloc[:, [1, 0, *range(2, frame.shape[1])]]
+    frame = frame * np.nan_to_num(conversion(sites.where.unit or "", where.unit or ""), nan=1)
+    system, points = sites.where.system, frame.to_numpy()
+    is_settled = request.metric or request.standardize or (system and where.system)
+    if not is_settled and (
+        are_far_apart(clients.to_numpy(), points) or (system and holds_angles(system, points))
+    ):
+        raise table.source.error(
+            "its points and the clients may be in two coordinate systems. Give each file a column "
+            '"crs", such as EPSG:4326. If they share one plane, pass --metric euclidean.'
         )
     return frame.set_axis(wanted, axis=1)
 
@@ -160,13 +187,13 @@ def _latitude_and_longitude(chosen: list[Column], table: Table) -> list[Column]:
             "Pass --columns LATITUDE,LONGITUDE."
         )
     points = np.stack([table.values(column) for column in chosen], axis=1)
-    is_shape = chosen[0].position == chosen[1].position
-    if is_shape or is_longitude_first([column.name for column in chosen], points):
+    if is_longitude_first([column.name for column in chosen], points):
         chosen = chosen[::-1]
     table.source.note(f"Column {chosen[0]} is the latitude, and {chosen[1]} the longitude.")
     for column, kind, most in zip(chosen, ("latitude", "longitude"), (90, 360), strict=True):
         for row in np.flatnonzero(abs(table.values(column)) > most).tolist():
-            table.fault(row, column, f"{column.cell(row)!r:.40} is not a {kind} in degrees")
+            reason = f"is not a {kind} in degrees (for a plane, pass --metric euclidean)"
+            table.fault(row, column, f"{column.cell(row)!r:.40} {reason}")
     return chosen
 
 

@@ -23,10 +23,6 @@ _KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]+)\s*(?::(.*))?$")
 _SIGNATURE = re.compile(r"^\s*(DIMENSION|EDGE_WEIGHT_TYPE)\s*:", re.MULTILINE | re.IGNORECASE)
 
 
-def _nearest(distances: Floats) -> Floats:
-    return np.floor(distances + 0.5)
-
-
 def _degrees(coordinates: Floats) -> Floats:
     """GEO coordinates are written degrees.minutes."""
     degrees: Floats = np.trunc(coordinates) + 5 * (coordinates - np.trunc(coordinates)) / 3
@@ -44,22 +40,12 @@ def _geographic(first: Floats, second: Floats) -> Floats:
 
 
 _DISTANCES: dict[str, Callable[[Floats, Floats], Floats]] = {
-    "EUC_2D": lambda a, b: _nearest(cdist(a, b)),
+    "EUC_2D": lambda a, b: np.floor(cdist(a, b) + 0.5),
     "CEIL_2D": lambda a, b: np.ceil(cdist(a, b)),
     "ATT": lambda a, b: np.ceil(np.sqrt(cdist(a, b, "sqeuclidean") / 10)),
     "GEO": _geographic,
 }
-# Where the numbers of a triangle go, in reading order: is it below the diagonal, and on it too?
-_TRIANGLES = {
-    "LOWER_ROW": (True, False),
-    "UPPER_COL": (True, False),
-    "LOWER_DIAG_ROW": (True, True),
-    "UPPER_DIAG_COL": (True, True),
-    "UPPER_ROW": (False, False),
-    "LOWER_COL": (False, False),
-    "UPPER_DIAG_ROW": (False, True),
-    "LOWER_DIAG_COL": (False, True),
-}
+_TRIANGLE = re.compile(r"(LOWER|UPPER)(_DIAG)?_(ROW|COL)")
 
 
 def is_tsplib(text: str) -> bool:
@@ -130,11 +116,9 @@ class _TsplibFile:
             matrix = self._explicit()
         else:
             points, matrix = self.coordinates()[1], np.empty((self.n, self.n))
+            measure = (lambda a, b: np.floor(cdist(a, b))) if floor else _DISTANCES[self.kind]
             for rows in blocks(self.n, self.n):
-                if floor:
-                    matrix[rows] = np.floor(cdist(points[rows], points))
-                else:
-                    matrix[rows] = _DISTANCES[self.kind](points[rows], points)
+                matrix[rows] = measure(points[rows], points)
         np.fill_diagonal(matrix, 0)  # GEO gives 1 there, and asymmetric files a large number
         return matrix
 
@@ -162,12 +146,13 @@ class _TsplibFile:
         if layout == "FULL_MATRIX":
             self._check_count(len(values), n * n, "distances")
             return values.reshape(n, n)
-        if layout not in _TRIANGLES:
+        if not (order := _TRIANGLE.fullmatch(layout)):
             raise InputError(
-                f"{self.name}: EDGE_WEIGHT_FORMAT {layout:.40} is not one of FULL_MATRIX, "
-                f"{', '.join(_TRIANGLES)}."
+                f"{self.name}: EDGE_WEIGHT_FORMAT {layout:.40} is neither FULL_MATRIX nor a "
+                "triangle, such as UPPER_ROW or LOWER_DIAG_COL."
             )
-        is_lower, has_diagonal = _TRIANGLES[layout]
+        # The columns of one triangle are the rows of the other.
+        is_lower, has_diagonal = (order[1] == "LOWER") == (order[3] == "ROW"), bool(order[2])
         self._check_count(len(values), n * (n - 1) // 2 + n * has_diagonal, "distances")
         lower = np.tri(n, k=0 if has_diagonal else -1, dtype=bool)
         triangle, matrix = lower if is_lower else lower.T, np.zeros((n, n))

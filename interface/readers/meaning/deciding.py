@@ -8,43 +8,70 @@ import re
 
 import numpy as np
 
-from fairk.theory.distances.matrix import has_zero_diagonal
+from fairk.theory.distances.matrix import has_zero_diagonal, looks_like_distances
 from fairk.theory.support.arrays import Floats
-from fairk.theory.support.labels import compass, fold, says
+from fairk.theory.support.labels import fold, says
 
 from ..tables.column import Column
-from ..tables.table import Table, listed
-from .endpoints import Endpoints
+from ..tables.geometry import geometry_columns
+from ..tables.table import Table
+from .endpoints import edge_endpoints
 from .evidence import (
     SITE,
     WEIGHT,
     could_name_rows,
-    counts_rows,
     is_identifier,
-    looks_like_codes,
     plane_of,
 )
 from .request import Request
-from .routes import edges_or_pairs
+from .routes import TRAVEL, edges_or_pairs, may_be_nodes
 
+_SUMMARY = {"mean", "stddev", "std", "min", "max", "median", "count"}
 _CORNER = re.compile(r"from|origin|to")
 
 
 def kind_of_table(table: Table, request: Request) -> str:
-    if request.metric or request.standardize:
-        return "points"
     free = request.other_columns(table)
     chosen = [table.find(key, "--columns") for key in request.columns or ()]
-    if not chosen and _is_labelled_square(table, free):
+    has_metric = request.metric or request.standardize
+    if has_metric and (chosen or plane_of(free) or geometry_columns(table)):
+        return "points"
+    if not chosen and (table.is_triangle or _is_labelled_square(table, free)):
         return "matrix"
-    if kind := edges_or_pairs(table, free, chosen):
+    # A metric is evidence for points, unless a column is named as a distance.
+    is_named = any(says(column.name, TRAVEL) or fold(column.name) == "length" for column in free)
+    if (is_named or not has_metric) and (kind := edges_or_pairs(table, free, chosen)):
         return kind
-    if not chosen and _is_matrix(table, free):
+    if chosen or has_metric:
+        return "points"
+    if _is_matrix(table, free):
         return "matrix"
-    is_bare = not (table.has_header or chosen) and len(free) in (2, 3)
-    if is_bare and free[0].is_whole and free[1].is_whole and Endpoints(*free[:2]).n_shared:
-        table.source.note("If each row is two nodes and a length, pass --format edges.")
+    if not table.has_header and len(free) in (2, 3) and may_be_nodes(*free[:2]):
+        raise table.ask("its first two columns may be the nodes of a graph", "edges", "points")
     return "points"
+
+
+def check_points(table: Table, columns: list[Column], points: Floats) -> None:
+    """Refuse to take for points, unasked, the rows that are left if they show something else."""
+    names = [fold(column.name) for column in columns]
+    if len(_SUMMARY.intersection(names)) > 3 and _SUMMARY.issuperset(names):
+        raise table.source.error(
+            "it holds a summary of each row's distances, and not the distances. Export a row per "
+            "pair of places. If these numbers are the coordinates, pass --format points."
+        )
+    if looks_like_distances(points):
+        raise table.source.error(
+            "the rows that are read form a distance matrix. Pass --format matrix, with no metric "
+            "and no other rows. If they are points, pass --format points."
+        )
+    if len(columns) > 1 and all(says(column.name, TRAVEL) for column in columns):
+        raise table.ask("its columns are named like distances", "matrix", "points")
+    numbers = [int(name) for name in names if name.isdecimal()]  # 0 is pandas' own, 2024 a year
+    is_labelled = len(table.columns) > len(numbers) >= max(2, len(names) - 1)
+    if is_labelled and min(numbers) > 0 and not all(1900 <= n < 2100 for n in numbers):
+        raise table.ask("its columns are numbered, as sites may be", "matrix", "points")
+    if len(points) == 1 < len(columns) - 1 and not table.has_header:
+        raise table.ask("it is one row of numbers", "matrix", "points")
 
 
 def _is_labelled_square(table: Table, free: list[Column]) -> bool:
@@ -125,8 +152,12 @@ def labels_of_matrix(table: Table, free: list[Column]) -> Column | None:
 
 def check_matrix(table: Table, columns: list[Column], labels: Column | None) -> None:
     """Refuse to take for a site a column, or for a client a row, that may be something else."""
+    if len(columns) == 1 and (edge_endpoints(table) or (labels and not labels.is_unique)):
+        raise table.ask("it has one column of numbers, and rows of two places", "pairs", "edges")
+    plane = plane_of(columns)
     for column in columns:
-        if WEIGHT.fullmatch(fold(column.name)) or column in plane_of(columns):
+        is_odd = column.kind == "durations" and any(c.kind == "numbers" for c in columns)
+        if is_odd or WEIGHT.fullmatch(fold(column.name)) or column in plane:
             raise table.source.error(
                 f"column {column} may be a site, or a fact about each client. Name it with "
                 "--weights or --radii, or name the sites' columns with --columns."
@@ -134,6 +165,12 @@ def check_matrix(table: Table, columns: list[Column], labels: Column | None) -> 
     matrix = np.stack([table.values(column) for column in columns], axis=1)
     if len(matrix) == len(columns) and has_zero_diagonal(matrix):
         return
+    steps = np.diff(np.isnan(matrix[len(matrix) > 3 :]).sum(axis=1))  # the first may be labels
+    if len(matrix) > 2 and set(steps) in ({1}, {-1}):
+        raise table.source.error(
+            "it is a triangle without a diagonal of zeros. Save the whole matrix, as R's as.matrix "
+            "and SciPy's squareform give it."
+        )
     names = [column.name for column in columns]
     for at, column in enumerate(columns if labels is None else ()):
         if could_name_rows(column) and _may_be_labels(matrix, at, names):
@@ -171,26 +208,3 @@ def _may_be_labels(matrix: Floats, at: int, names: list[str]) -> bool:
 def _shape(name: str) -> str:
     """What the names of one series share: sA and sB, or Store 1 and Store 2."""
     return re.sub(r"\d+|(?<![A-Z])[A-Z]$", "#", name)
-
-
-def check_coordinates(table: Table, columns: list[Column], request: Request) -> None:
-    """Refuse to take for a coordinate a column that may be something else."""
-    plane, n = plane_of(columns), len(table.lines)
-    for column in (c for c in columns if c not in plane and fold(c.name) != "z"):
-        is_counter = counts_rows(table, column)
-        may_label = plane and n > 2 and (is_counter or could_name_rows(column))
-        is_fact = plane and (compass(plane[0].name) == "lat" or says(column.name, WEIGHT))
-        if may_label and (is_counter or column is columns[0] or looks_like_codes(column)):
-            ambiguity = "label the rows"
-        elif is_fact and not request.standardize:
-            ambiguity = "be a weight or another fact"
-        elif is_counter and n > 7 and len(columns) > 2 and table.values(column).min() in (0, 1):
-            ambiguity = "count the rows"
-        else:
-            continue
-        others = plane or [other for other in columns if other is not column]
-        example = listed(c.name or c.position for c in others).replace(", ", ",")
-        raise table.source.error(
-            f"column {column} may be a coordinate, or {ambiguity}. "
-            f"Name the coordinates, as in --columns {example}."
-        )

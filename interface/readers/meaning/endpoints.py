@@ -112,6 +112,13 @@ class Endpoints:
         return has_zero_diagonal(np.array([[noise, typical], [typical, noise]]))
 
 
+def may_be_endpoint(column: Column) -> bool:
+    """An index that has no name and holds numbers, or never repeats, only labels the rows."""
+    if column.position != -1:
+        return True
+    return not column.is_unique and (column.name != "index" or column.kind != "numbers")
+
+
 def constant_per(end: Column, values: np.ndarray) -> np.ndarray | None:
     """A value per name in ``endpoint``, if all its rows agree."""
     each = np.empty(len(end.distinct), values.dtype)

@@ -10,9 +10,12 @@ from fairk.theory.support.labels import (
     names_a_length,
     names_an_identifier,
     names_no_length,
+    only_describes,
     says,
+    unit_in,
     words,
 )
+from fairk.theory.support.quantities import is_date, may_be_quantity, standard_unit
 
 from ..tables.column import Column
 from ..tables.table import Table
@@ -34,7 +37,7 @@ _PADDED = re.compile(r"0\d")
 def is_identifier(table: Table, column: Column) -> bool:
     """Whether a column of numbers only labels rows, by its name and its contents together."""
     if column.position < 0:  # a DataFrame's index
-        return True
+        return not compass(column.name)
     if column.kind != "numbers" or len(table.columns) == 1 or not table.has_header:
         return False
     name = column.name
@@ -72,7 +75,7 @@ def counts_rows(table: Table, column: Column) -> bool:
 def could_name_places(column: Column) -> bool:
     """Whether it can be an end of a pair: text, whole numbers, or codes such as 0479.01."""
     if column.kind != "numbers":
-        return column.kind != "empty"
+        return column.kind in ("text", "codes")
     name = column.name
     return column.is_whole or names_an_identifier(name) or names_a_place(name) or is_padded(column)
 
@@ -95,15 +98,38 @@ def plane_of(columns: list[Column]) -> list[Column]:
     return []
 
 
+def unit_of_axis(name: str) -> str:
+    """That in a name such as x_km. In other names of coordinates, a last word may be anything."""
+    return (unit_in(name) or "") if compass(name) or words(name)[:1] == ["z"] else ""
+
+
 def is_measure(table: Table, column: Column) -> bool:
-    """Whether it can be the length of an edge or a trip, whatever it is called."""
-    if column.kind != "numbers" or column.position < 0:
+    """Whether it can be the length of an edge or a trip, even if its cells cannot be read."""
+    name = column.name
+    if column.position < 0 or (table.has_header and not name) or names_no_length(name):
         return False
-    if (table.has_header and not column.name) or names_no_length(column.name):
-        return False
+    if column.kind not in ("numbers", "durations"):
+        is_named = all(names_a_length(w) or standard_unit(w) or w == "travel" for w in words(name))
+        has_digits = column.mostly(lambda cell: re.search(r"\d", cell) and not is_date(cell))
+        return is_named and names_a_length(name) and fold(name) != "time" and has_digits
     first = table.values(column)[:1000]
+    if column.kind == "durations":  # times of day are written alike, and seldom start early
+        is_clock = column.mostly(re.compile(r"\d+:").match) and not (first < 180).any()
+        return not is_clock or (names_a_length(name) and fold(name) != "time")
     is_clock = any(((first > low) & (first < 2.2 * low)).all() for low in (1e9, 1e12))
-    return not (is_clock and "time" in words(column.name))
+    return not (is_clock and "time" in words(name)) and fold(name) != "key"
+
+
+def may_measure(table: Table, column: Column) -> bool:
+    """Whether a column speaks against counting each edge as 1."""
+    name = column.name
+    if column.kind == "numbers":
+        return not is_identifier(table, column) and fold(name) != "key"
+    if column.kind == "empty" or only_describes(name):
+        return False
+    has_digits = names_a_length(name) and column.mostly(re.compile(r"\d").search)
+    is_quantity = column.mostly(may_be_quantity) or (has_digits and not is_date(column.cell(0)))
+    return is_quantity and not names_no_length(name)
 
 
 def lengths_among(table: Table, columns: list[Column]) -> list[Column]:

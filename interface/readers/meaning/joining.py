@@ -18,6 +18,7 @@ from .request import Request
 
 _YES = {"1", "true", "t", "yes", "y", "x", "ja", "oui"}
 _NO = {"0", "false", "f", "no", "n", "", "nein", "non"}
+_MARK_SITES = "--candidates takes a column of yes/no, true/false or 1/0, or a file of sites."
 
 Namings = Sequence[Sequence[Any]]
 
@@ -78,11 +79,11 @@ def join(
     return study
 
 
-def yes_or_no(table: Table, column: Column) -> Mask:
+def yes_or_no(table: Table, column: Column, remedy: str = _MARK_SITES) -> Mask:
     for row in np.flatnonzero(column.rows_where(lambda c: _answer(c) not in _YES | _NO))[:1]:
         raise table.source.error(
             f"{table.place(row)}, column {column}: {column.cell(row)!r:.40} is neither yes nor no. "
-            "--candidates takes a column of yes/no, true/false or 1/0, or a file of sites."
+            + remedy
         )
     return column.rows_where(lambda cell: _answer(cell) in _YES)
 

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from fairk.theory import Instance
+from fairk.theory.distances.space import Space
 from fairk.theory.problem.radii import is_rule
-from fairk.theory.support.labels import fold
+from fairk.theory.support.checks import reject_indicator
+from fairk.theory.support.labels import fold, unit_in
+from fairk.theory.support.quantities import conversion, standard_unit
 
 from ..tables.column import Column
 from ..tables.source import Source
@@ -34,6 +37,10 @@ class Request:
     candidates: Table | str | None = None
     directed: bool | None = None
     largest_component: bool = False
+
+    @property
+    def is_geographic(self) -> bool:
+        return str(self.metric).lower() == "haversine"
 
     def refuse(self, kind: str, *options: str) -> None:
         """An option that has no meaning for this kind of file must not be ignored."""
@@ -63,25 +70,46 @@ class Request:
         taken = [table.find(name, "") for name in names if name is not None and table.has(name)]
         return [column for column in table.columns if column not in taken]
 
-    def settings(self, **from_file: Any) -> dict[str, Any]:
-        """The keywords of an Instance constructor."""
-        k = from_file.pop("k", None) if self.k is None else self.k
-        if k is None:
+    def n_centers(self, in_file: int | None = None) -> int:
+        if (k := in_file if self.k is None else self.k) is None:
             raise self.source.error("it does not say how many centres to open. Pass -k.")
-        asked = {"radii": self.radii, "power": self.power, "weights": self.weights}
-        return asked | from_file | {"k": k}
+        return k
+
+    def build(self, space: Space, table: Table | None, **from_file: Any) -> Instance:
+        """The instance, with radii from a column of ``table`` or of the clients in its unit."""
+        settings = {"radii": self.radii, "weights": self.weights} | from_file
+        instance = Instance._build(space, self.n_centers(), power=self.power, **settings)
+        table = table if self.own_column("radii") else self.clients
+        if (name := self.column_for("radii")) is None or table is None:
+            return instance
+        column = table.find(name, "--radii")
+        unit = standard_unit(column.unit) or unit_in(column.name) or ""
+        if (factor := conversion(unit, space.unit or "")) > 0:
+            if factor != 1:
+                self.source.note(f"The radii are converted from {unit} to {space.unit}.")
+            return instance.scale_radii(factor)
+        # In a name, m may stand for minutes, and min for the least.
+        is_stated = column.unit or not {unit, space.unit} & {"m", "min"}
+        if column.kind == "durations" or (unit and standard_unit(space.unit or "") and is_stated):
+            raise table.source.error(
+                f"the radii are in {unit}, and the distances in {space.unit or 'no known unit'}. "
+                "Give the radii as plain numbers, in the unit of the distances."
+            )
+        return instance
 
     def fix(self, instance: Instance, rows: Sequence[int] | None) -> Instance:
         """Keep the fixed sites open. A whole number is one of ``rows``, if there are any."""
         if not self.fixed:
             return instance
         names = instance.candidate_names or ()
+        marks = [{"0": 0, "1": 1}.get(str(site), site) for site in self.fixed]
+        reject_indicator("--fixed", marks, instance.n_candidates)
         sites = sorted({self._find_site(str(site).strip(), names, rows) for site in self.fixed})
         space, own = instance.space, instance.space.candidate_of_client
         shown = ", ".join(map(space.name_candidate, sites))
         if own is not None and set(sites) <= set(clients := own.tolist()):
             self.source.note(f"Fixed sites: {shown}.")
-            return instance.fix_sites([clients.index(site) for site in sites])
+            return instance._with_fixed([clients.index(site) for site in sites])
         self.source.note(f"Fixed sites, added as clients of weight 0: {shown}.")
         n, zeros = instance.n_clients, [0.0] * len(sites)
         return Instance._build(
@@ -90,7 +118,7 @@ class Request:
             [*instance.radii, *zeros],
             instance.power,
             [*instance.weights, *zeros],
-        ).fix_sites(range(n, n + len(sites)))
+        )._with_fixed(range(n, n + len(sites)))
 
     def _find_site(self, site: str, names: Sequence[Any], rows: Sequence[int] | None) -> int:
         texts = list(map(str, names))

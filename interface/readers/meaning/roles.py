@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from fairk.theory.support.arrays import Floats, Mask
-from fairk.theory.support.labels import fold
+from fairk.theory.support.labels import fold, words
+from fairk.theory.support.quantities import standard_unit
 
 from ..tables.column import Column
 from ..tables.table import Table, listed
@@ -17,7 +18,7 @@ _NAMES = ("name", "names", "label", "city", "site", "place")
 
 @dataclass
 class Roles:
-    """Hands out the columns of a table, and keeps count of those that were not asked for."""
+    """Hands out the columns of a table, and accounts for those that are left."""
 
     table: Table
     request: Request
@@ -55,7 +56,7 @@ class Roles:
         """The columns that name the rows, the best first. Numbers that only label them go too."""
         free, n = [c for c in self.free if c.position >= -1], len(self.table.lines)
         numberings = [column for column in self.free if is_identifier(self.table, column)]
-        texts = [column for column in free if column.kind == "text"]
+        texts = [column for column in free if column.kind in ("text", "durations")]
         named = [column for column in texts if fold(column.name) in _NAMES]
         distinct = [c for c in texts if 2 * len(c.distinct) > n + 1 or n == 1]
         telling = [
@@ -74,6 +75,12 @@ class Roles:
     def report(self, kind: str) -> None:
         """Say what the table was read as, which columns were used, and which were not."""
         table = self.table
+        for column in (c for c in self.free if {"unit", "units", "uom"} & set(words(c.name))):
+            if len(units := set(map(standard_unit, column.distinct)) - {None}) > 1:
+                raise table.source.error(
+                    f"column {column} gives several units: {listed(sorted(map(str, units)))}. "
+                    'Remove it, and write each unit beside its number, as in "7 km".'
+                )
         used = "; ".join(f"{listed(cs)} as {role}" for role, cs in self._taken.items() if cs)
         numbered = "" if table.has_header else " (no header, so columns count from 0)"
         table.source.note(f"Read {table.source.name} as {kind}{numbered}. Columns used: {used}.")

@@ -1,9 +1,10 @@
-"""The part of `deciding` for rows that name two places: are they roads, or whole trips?"""
+"""Whether rows that name two places are the edges of a graph, or whole trips."""
 
 import re
 
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, csgraph_from_dense, dijkstra
 
 from fairk.theory.support.arrays import Floats
 from fairk.theory.support.labels import compass, fold, names_a_length, says, words
@@ -11,10 +12,18 @@ from fairk.theory.support.labels import compass, fold, names_a_length, says, wor
 from ..tables.column import Column
 from ..tables.geometry import geometry_columns
 from ..tables.table import Table
-from .endpoints import FROM, TO, Endpoints, edge_endpoints, named_endpoints, possible_endpoints
+from .endpoints import (
+    FROM,
+    TO,
+    Endpoints,
+    edge_endpoints,
+    may_be_endpoint,
+    named_endpoints,
+    possible_endpoints,
+)
 from .evidence import CLIENT, NODE, SITE, is_label, is_measure, is_padded, lengths_among, plane_of
 
-_TRAVEL = re.compile(r"dist|distan.+|duration|travel.*|minutes|km|miles|met(re|er)s")
+TRAVEL = re.compile(r"dist|distan.+|duration|travel.*|minutes|km|miles|met(re|er)s")
 _NEVER_EDGES = re.compile(r"input|near")
 _WHOLE = re.compile(r"-?\d+(\.0+)?")
 _SMALL = 6  # fewer rows fall into a grid by chance
@@ -34,7 +43,7 @@ def edges_or_pairs(table: Table, free: list[Column], chosen: list[Column]) -> st
         return None
     columns = chosen or free
     named = Endpoints(*chosen[:2]) if chosen else named_endpoints(columns)
-    keys = [column for column in columns if not compass(column.name) and column.position != -1]
+    keys = [column for column in columns if not compass(column.name) and may_be_endpoint(column)]
     has_points = bool(plane_of(columns) or geometry_columns(table))
     for pairs in [named] if named else possible_endpoints(keys):
         measures = [c for c in columns if c not in pairs and is_measure(table, c)]
@@ -54,6 +63,23 @@ def edges_or_pairs(table: Table, free: list[Column], chosen: list[Column]) -> st
     return None
 
 
+def may_be_nodes(first: Column, second: Column) -> bool:
+    """Whether two columns form a graph without loops: connected, or on the nodes up to n."""
+    if first.kind == second.kind == "text":
+        return len(first.distinct) == 1 < len(second.distinct)  # a star shares no names
+    if not (first.is_whole and second.is_whole):
+        return False
+    nodes, codes = np.unique([first.numbers("."), second.numbers(".")], return_inverse=True)
+    u, v = codes.reshape(2, -1)
+    graph = csr_array((np.ones(len(u)), (u, v)), shape=(len(nodes),) * 2)
+    if len(u) < 2 or not nodes[0] >= 0 or (u == v).any() or graph.nnz < 0.9 * len(u):
+        return False
+    if nodes[0] <= 1 and np.ptp(nodes) == len(nodes) - 1 < 2 * len(u) - 1:
+        return True
+    is_shared = 2 * len(np.intersect1d(u, v)) >= min(len(np.unique(u)), len(np.unique(v)))
+    return bool(is_shared and connected_components(graph, directed=False)[0] == 1)
+
+
 def _is_endpoint(column: Column) -> bool:
     return is_label(column) or says(column.name, FROM) or says(column.name, TO)
 
@@ -61,7 +87,7 @@ def _is_endpoint(column: Column) -> bool:
 def _is_suspect(pairs: Endpoints, length: Column, n_measures: int) -> bool:
     """Whether two columns with no telling names have the shape of pairs or edges."""
     are_labels, is_length = all(map(is_label, pairs)), names_a_length(length.name)
-    is_travel = is_length and says(length.name, _TRAVEL)
+    is_travel = is_length and says(length.name, TRAVEL)
     if pairs.n_pairs < pairs.n_rows and not (are_labels and is_length):
         return False
     if (
@@ -70,11 +96,15 @@ def _is_suspect(pairs: Endpoints, length: Column, n_measures: int) -> bool:
         and (is_travel or (n_measures <= 3 and pairs.density >= 0.8))
     ):
         return True
+    overlaps = 2 * pairs.n_shared >= min(pairs.height, pairs.width)
+    if pairs.first.kind == pairs.second.kind == "text" and (
+        (overlaps and not pairs.is_loop.any()) or (n_measures == 1 and not length.name)
+    ):
+        return True
     if n_measures > 1:
         return are_labels and is_travel and n_measures <= 3 and pairs.has_cycle
     if are_labels:
         return is_length or pairs.is_grid or all(says(end.name, NODE) for end in pairs)
-    overlaps = 2 * pairs.n_shared >= min(pairs.height, pairs.width)
     return is_travel and (pairs.has_cycle or (overlaps and not pairs.is_loop.any()))
 
 
@@ -87,7 +117,9 @@ def _edge_list_endpoints(table: Table) -> list[Column]:
         )
         return pairs if all(are_nodes) else []
     pairs = table.columns[:2]
-    if len(table.columns) not in (2, 3) or any(c.position < 0 or c.kind != "text" for c in pairs):
+    if len(table.columns) not in (2, 3) or any(
+        not may_be_endpoint(c) or c.kind != "text" for c in pairs
+    ):
         return []
     pattern = Endpoints(*pairs)
     return pairs if pattern.n_shared and not pattern.is_loop.all() else []

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import json
 import math
 import re
 import warnings
@@ -10,16 +11,17 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from fairk.theory import InputError
+from fairk.theory.distances.shapes import DECLARED, declared_systems
+from fairk.theory.distances.systems import DEGREES
 from fairk.theory.support.labels import fold
 
 from .delimited import TextRow, trimmed
 from .numerals import UNSAVED, is_number
 from .source import Source, require_size
 
-XLSX_SIGNATURE, XLS_SIGNATURE, NPY_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x93NUMPY"
-PARQUET_SIGNATURE = b"PAR1"
+XLSX_SIGNATURE, NPY_SIGNATURE, PARQUET_SIGNATURE = b"PK\x03\x04", b"\x93NUMPY", b"PAR1"
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _MAX_ROWS = 1 << 20  # Excel's own limit
 
@@ -41,19 +43,34 @@ def read_npy(data: bytes, source: Source) -> Any:
         raise source.error(f"{error}. Save an array of numbers with numpy.save.") from None
     if array.ndim not in (1, 2):
         raise source.error(f"the array has shape {array.shape}. Save a row per point.")
+    source.require_memory(32 * array.size, f"the {array.size:,} numbers")
     return array if dtype.names else array.astype(float) if dtype.kind in "biuf" else array
 
 
 def read_parquet(data: bytes, source: Source) -> Any:
+    """A DataFrame, with the coordinate systems that the file declares under ``attrs``."""
     try:
-        return pd.read_parquet(io.BytesIO(data))
+        import pyarrow.parquet as pq
     except ImportError:
-        raise source.error(
-            "pandas needs pyarrow to read Parquet. Install it, or save as CSV."
-        ) from None
-    except MemoryError:
+        raise source.error("Parquet needs pyarrow. Install it, or save as CSV.") from None
+    try:
+        about = pq.read_metadata(io.BytesIO(data))
+        groups = map(about.row_group, range(about.num_row_groups))
+        chunks = [group.column(at) for group in groups for at in range(group.num_columns)]
+        size = sum(32 * chunk.num_values + 6 * chunk.total_uncompressed_size for chunk in chunks)
+        source.require_memory(size + 64 * about.num_rows, f"the {about.num_rows:,} rows")
+        # A long text that is stored once stays so, however many rows repeat it.
+        texts = [column.path for column in about.schema if str(column.logical_type) == "String"]
+        table = pq.ParquetFile(io.BytesIO(data), read_dictionary=texts).read()
+        frame, systems = table.to_pandas(), declared_systems(table)
+        for column in about.schema:  # Parquet's own types for shapes
+            if (kind := column.logical_type).type in ("GEOMETRY", "GEOGRAPHY"):
+                systems.setdefault(column.name, json.loads(kind.to_json()).get("crs") or DEGREES)
+        frame.attrs = {DECLARED: systems}
+        return frame
+    except (InputError, MemoryError):
         raise
-    except Exception as error:  # each engine has errors of its own
+    except Exception as error:  # pyarrow has errors of its own
         raise source.error(f"it is not a readable Parquet file ({error}). Save it again.") from None
 
 
@@ -79,7 +96,7 @@ def _read_sheets(data: bytes, source: Source) -> tuple[dict[str, list[TextRow]],
     """The rows of each sheet, and the titles of the hidden ones."""
     import openpyxl
 
-    unreadable = "it is not a readable .xlsx workbook ({}). Unpack it, or save it as CSV or .xlsx."
+    unreadable = "it is a zip file, but not a readable .xlsx workbook ({}). Save it as CSV."
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             # zipfile stops at a member's declared size, so the sum bounds what is unpacked.

@@ -1,6 +1,7 @@
 """One column of a table: its cells, and the numbers that they stand for."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,11 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from fairk.theory.distances.shapes import SHAPE
 from fairk.theory.support.arrays import Floats, Indices, Mask
+from fairk.theory.support.quantities import MINUTES, conversion, minutes, standard_unit
 
 from .numerals import UNSAVED, is_missing, is_number, split_unit, to_number
 
-_CODE = re.compile(r"[A-HJ-NP-Z]{1,3}\d+(\.\d+)?")  # I and O are slips for 1 and 0
+_CODE = re.compile(r"[A-HJ-NP-Z]{1,3}\d+(\.\d+)?")  # I and O are mistyped 1 and 0
+_TRUTH = {"true": 1.0, "false": 0.0}
 
 
 class Cells(NamedTuple):
@@ -41,6 +45,10 @@ def _text(value: Any) -> str:
 
 class Column:
     """``content`` is the cells, or their numbers. ``typed`` then gives the cells, if asked for."""
+
+    #: The coordinate system of its shapes, or the unit of its numbers, if the input declares one.
+    system: str | None = None
+    declared_unit = ""
 
     def __init__(
         self,
@@ -82,7 +90,14 @@ class Column:
             return Cells(kept.codes, [self.distinct[int(code)] for code in kept.distinct])
 
         numbers = None if self._numbers is None else self._numbers[rows]
-        return Column(self.name, self.position, numbers, typed)
+        other = Column(self.name, self.position, numbers, typed)
+        other.system, other.declared_unit = self.system, self.declared_unit
+        return other
+
+    def mostly(self, test: Callable[[str], Any]) -> bool:
+        """Whether ``test`` holds for most of the first cells that are not missing."""
+        cells = [cell for cell in self.distinct[:100] if not is_missing(cell)]
+        return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
 
     def rows_where(self, test: Callable[[str], Any]) -> Mask:
         return np.array([bool(test(cell)) for cell in self.distinct])[self.coded.codes]
@@ -113,13 +128,17 @@ class Column:
 
     @cached_property
     def kind(self) -> str:
-        """One of numbers (some may be missing or mistyped), text, codes and empty."""
+        """One of numbers (some may be missing or mistyped), durations, text, codes and empty."""
+        if self.has_text and SHAPE.match(self.distinct[0]):  # hexadecimal may hold digits alone
+            return "text"
         if self._plain is not None:
             return "empty" if np.isnan(self._plain).all() else "numbers"
         if not (total := sum(self._counts.values())):
             return "empty"
         if UNSAVED in self._counts:
             return "numbers"
+        if self.mostly(lambda cell: minutes(cell) >= 0):
+            return "durations"
         words = [cell for cell in self._counts if not is_number(cell)]
         if 2 * sum(self._counts[word] for word in words) > total:
             return "text"
@@ -130,14 +149,22 @@ class Column:
 
     @cached_property
     def unit(self) -> str:
-        """The unit that stands in most cells, if one does."""
+        """The commonest unit, if most cells have it or one that can be converted to it."""
         if self._plain is not None:
-            return ""
-        units: dict[str, int] = {}
+            return self.declared_unit
+        if self.mostly(lambda cell: minutes(cell) >= 0):
+            return MINUTES
+        units: Counter[str] = Counter()
         for cell, count in self._counts.items():
-            unit = split_unit(cell)[1]
-            units[unit] = units.get(unit, 0) + count
-        return next((unit for unit, n in units.items() if 2 * n > sum(units.values())), "")
+            units[split_unit(cell)[1]] += count
+        unit = max(units, key=lambda unit: (bool(unit), units[unit]), default="")
+        count = sum(n for other, n in units.items() if conversion(other, unit) > 0)
+        is_common = 2 * count > units.total() or (unit == "°" and len(units) == 2 and "" in units)
+        return (is_common and (standard_unit(unit) or unit)) or self.declared_unit
+
+    @cached_property
+    def is_boolean(self) -> bool:
+        return self.kind == "text" and all(cell.lower() in _TRUTH for cell in self._counts)
 
     @cached_property
     def proven_mark(self) -> str | None:
@@ -162,7 +189,7 @@ class Column:
         if self._plain is not None and (mark == "." or self._numbers is not None):
             return self._plain
         if mark not in self._parsed:
-            self._parsed[mark] = np.array([to_number(self._bare(c), mark) for c in self.distinct])
+            self._parsed[mark] = np.array([self._number(c, mark) for c in self.distinct])
         return self._parsed[mark]
 
     @cached_property
@@ -181,6 +208,10 @@ class Column:
         counts = np.bincount(self.coded.codes).tolist()
         return {c: n for c, n in zip(self.distinct, counts, strict=True) if not is_missing(c)}
 
-    def _bare(self, cell: str) -> str:
+    def _number(self, cell: str, mark: str) -> float:
+        if self.is_boolean:
+            return _TRUTH.get(cell.lower(), np.nan)
+        if self.kind == "durations":
+            return to_number(cell, mark) if cell in ("0", "inf") else minutes(cell)
         number, unit = split_unit(cell) if self.unit else (cell, "")
-        return number if unit == self.unit else cell
+        return to_number(number, mark) * conversion(unit or self.unit, self.unit)

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from .geometry import POINT
+from fairk.theory.distances.shapes import SHAPE
+
 from .numerals import is_number
 from .source import Source
 
@@ -35,7 +36,7 @@ def find_separator(lines: list[str], source: Source) -> str:
     if declared := _DECLARED.fullmatch(lines[0]):
         lines[0] = ""
         return declared[1]
-    sample = [POINT.sub("0", line) for line in _sample(lines)]
+    sample = [SHAPE.sub("0", line) for line in _sample(lines)]
     splits = {separator: _try_split(sample, separator) for separator in "\t;|," + SPACES}
     if source.decimal == "," and not any('"' in line for line in sample):
         splits[","] = []
@@ -48,7 +49,7 @@ def find_separator(lines: list[str], source: Source) -> str:
     if fit[SPACES] >= fit[","] > 0 and _has_decimal_commas(splits[SPACES], splits[","]):
         return SPACES
     best = max(fit, key=lambda separator: fit[separator])
-    return best if fit[best] else ";"  # a single column
+    return best if fit[best] else "|" if "SRID=" in "".join(lines[:9]) else ";"  # a single column
 
 
 def split(lines: Sequence[str], separator: str, source: Source) -> Iterator[TextRow]:

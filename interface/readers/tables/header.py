@@ -2,32 +2,28 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fairk.theory.support.labels import fold
+from fairk.theory.distances.shapes import SHAPE
+from fairk.theory.support.labels import compass, fold, names_a_length
+from fairk.theory.support.quantities import minutes
 
 from . import numerals
 from .delimited import SPACES, TextRow
-from .geometry import POINT
 from .numerals import is_missing
 from .source import Source
 
 ROWS_NEEDED = 60
 _UNITS = re.compile(r"[(\[].*[)\]]|k?[mg]|cm|mm|s|min|deg|°|%|usd|eur|units?|-|", re.IGNORECASE)
 _TELLING = ("id", "name")
+_CORNER = re.compile(r"(I[Dd]|_id)$|(?i:^(from|origin|client|zone))")
 _YEAR = re.compile(r"(19|20)\d\d")
 #: Names of the first two columns that mark an edge list.
 EDGE_ENDPOINTS = (
-    ("u", "v"),
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("tail", "head"),
-    ("origin", "destination"),
-    ("node1", "node2"),
-    ("anode", "bnode"),
-    ("fromnode", "tonode"),
-)
+    ("u", "v"), ("source", "target"), ("from", "to"), ("src", "dst"), ("tail", "head"),
+    ("origin", "destination"), ("node1", "node2"), ("anode", "bnode"), ("fromnode", "tonode"),
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -36,17 +32,18 @@ class Header:
     #: The position of the first row of data.
     start: int
     width: int
+    units: Sequence[str] = ()
 
 
 def is_number(cell: str) -> bool:
-    """A POINT (x y) marks a row of data as well as a number does."""
-    return numerals.is_number(cell) or bool(POINT.fullmatch(cell))
+    """A shape or a duration marks a row of data as well as a number does."""
+    return numerals.is_number(cell) or bool(SHAPE.match(cell)) or minutes(cell) >= 0
 
 
-def find_header(
-    rows: list[TextRow], separator: str | None, source: Source, is_matrix: bool
-) -> Header:
+def find_header(rows: list[TextRow], separator: str | None, source: Source) -> Header:
     """``rows`` holds the whole table, or at least its first `ROWS_NEEDED` rows."""
+    if not rows:
+        raise source.error("there is no data in it.")
     cells, lines = [row.cells for row in rows], [row.line for row in rows[:ROWS_NEEDED]]
     if separator == SPACES:  # there, the sign of a comment is split off as a cell
         cells = [["# " + row[1], *row[2:]] if row[0] == "#" and row[1:] else row for row in cells]
@@ -63,7 +60,7 @@ def find_header(
         if at is None and (
             source.header
             or _has_telling_word(cells[first:], source)
-            or _is_unusual_header(cells[first:], numeric, is_matrix)
+            or _is_unusual_header(cells[first:], numeric, source.format == "matrix")
         ):
             at = first
     names = None if at is None else _uncommented(cells[at])
@@ -80,7 +77,7 @@ def find_header(
         return Header(None, first, width)
     if units:
         source.note(f"Line {rows[at + 1].line} is taken for the columns' units.")
-    return Header(names, at + 1 + units, len(names))
+    return Header(names, at + 1 + units, len(names), cells[at + 1] if units else ())
 
 
 def _is_numeric(cells: list[str]) -> bool:
@@ -129,7 +126,10 @@ def _text_header(
             return last - 1, 1
         # With one column of numbers, a single typo makes a row of data look like a header.
         is_title = width == 1 and " " in rows[last - 1][0]
-        if len(numeric) == 1 and len(rows[last - 1]) == width and not is_title:
+        upper, lower = rows[last - 1], rows[last]
+        is_named = any(names_a_length(cell) or compass(cell) for cell in lower[1:])
+        groups = not all(upper[1:]) or len(set(upper)) < width  # it spans several columns
+        if len(numeric) == 1 and len(upper) == width and not (is_title or is_named or groups):
             return last - 1, 0
     return last, 0
 
@@ -152,6 +152,9 @@ def _has_telling_word(rows: list[list[str]], source: Source) -> bool:
     """Whether the first row has "id", or a name that an option asks for, and no other row has."""
     top, below = rows[0], {fold(cell) for row in rows[1:] for cell in row}
     asked = [name for name in source.named if not is_number(name)]
+    is_corner = [bool(_CORNER.search(row[0])) for row in rows]  # as in InputID,501,502
+    if is_corner[0] and not any(is_corner[1:]) and top[1:] and all(map(str.isdigit, top[1:])):
+        return len(rows) > 1
     return any(fold(cell) in (*_TELLING, *asked) and fold(cell) not in below for cell in top)
 
 

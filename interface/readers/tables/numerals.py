@@ -4,10 +4,12 @@ import math
 import re
 import unicodedata
 
+from fairk.theory.support.quantities import sexagesimal, split_angle
+
 #: Stands in a cell whose formula a workbook was saved without computing.
 UNSAVED = "#FORMULA!"
 _MISSING = frozenset(["", "?", "-", "--", ".", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"])
-_UNIT = re.compile(r"([$€£¥]) ?(.*\d)|(-?[\d.,' ]*\d)( [^\W\d_][\w/]{0,7}| ?[%°$€£¥]|k?[mg])")
+_UNIT = re.compile(r"([$€£¥]) ?(.*\d)|(-?[\d.,' ]*\d)( [^\W\d_][\w/]{0,7}| ?[%°$€£¥]|k?[mg]|mins?)")
 
 
 def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
@@ -30,6 +32,8 @@ def to_number(cell: str, mark: str) -> float:
     """The number in ``cell`` if ``mark`` is the decimal mark; NaN when it holds none."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS)
+        if "°" in cell:
+            return sexagesimal(cell)
     cell = cell.lower()
     if cell.endswith("-"):  # the two ways in which accountants write a minus
         cell = "-" + cell[:-1]
@@ -50,6 +54,8 @@ def is_number(cell: str) -> bool:
 
 def split_unit(cell: str) -> tuple[str, str]:
     """The number and the unit of a cell such as "12 km" or "$5"; any other cell as it is."""
+    if angle := split_angle(cell):
+        return angle[0], "°"
     if match := _UNIT.fullmatch(cell.replace("\xa0", " ")):
         return match[2] or match[3], (match[1] or match[4]).strip()
     return cell, ""

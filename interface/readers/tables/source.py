@@ -12,9 +12,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from fairk.theory import InputError
-from fairk.theory.support.limits import memory_budget
+from fairk.theory.support.limits import memory_budget, require_memory
 
 MAX_BYTES = 2e9
+_SMALLER = "Work on a sample, or keep only the columns that are needed."
 # Reading holds the bytes, their text, its lines and the numbers at once.
 _COPIES = 6
 _CHUNK = 1 << 22
@@ -38,6 +39,10 @@ class Source:
     skip_bad_rows: bool = False
     #: The names of columns that options ask for.
     named: tuple[str, ...] = ()
+    format: str | None = None
+
+    def require_memory(self, n_bytes: float, what: str) -> None:
+        require_memory(n_bytes, f"Reading {what} of {self.name}", _SMALLER)
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")
@@ -73,7 +78,7 @@ def require_size(n_bytes: float, source: Source, verb: str, copies: float = _COP
     if n_bytes > limit:
         raise source.error(
             f"it {verb} {n_bytes / 1e9:,.2f} GB, and the limit here is {limit / 1e9:,.2f} GB. "
-            "Work on a sample, or load the data in Python and call Instance.from_points."
+            + _SMALLER
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from fairk.theory import InputError
 from fairk.theory.support.arrays import Floats, Indices, Mask
 from fairk.theory.support.labels import fold
+from fairk.theory.support.quantities import conversion, standard_unit
 
 from .column import Column
 from .numerals import UNSAVED, is_missing
@@ -19,7 +20,7 @@ _MOST_LISTED = 60
 _WAYS = {
     "points": "--format points if each row is a point",
     "matrix": "--format matrix if the numbers are distances, with a column per site",
-    "edges": "--format edges if the rows are roads, along which trips are routed",
+    "edges": "--format edges if the rows are roads, with --directed if they run one way",
     "pairs": "--format pairs --columns CLIENT,SITE,DISTANCE if each row is a whole trip",
 }
 
@@ -35,8 +36,8 @@ class Table:
     line_word: str = "line"
     #: Rows that cannot be used, each with the end of a sentence that starts with its line.
     faults: dict[int, str] = field(default_factory=dict)
-    #: Whether the format says that its points are longitudes and latitudes.
-    is_in_degrees: bool = False
+    #: Whether each row has one cell more than the last, or one fewer.
+    is_triangle: bool = False
     #: In a second file, the column that the user named to join it by.
     key: str | None = None
 
@@ -59,7 +60,7 @@ class Table:
         for matches in (
             [c for c in self.columns if c.name == key],
             [c for c in self.columns if c.name and fold(c.name) == fold(key)],
-            [c for c in self.columns if str(c.position) == key],
+            [c for c in self.columns if str(c.position) == {"index": "-1"}.get(key, key)],
         ):
             if len(matches) > 1:
                 positions = " or ".join(str(column.position) for column in matches)
@@ -99,12 +100,21 @@ class Table:
                 kind = "0 or more" if values[row] < 0 and not negative else kind
                 self.fault(row, column, f"{cell!r:.40} is not {kind}")
         if column.unit:
-            self.source.note(f"Column {column} is read without its unit, {column.unit!r}.")
+            self.source.note(f"Column {column} is read in the unit {column.unit!r}.")
         return values
 
     def values(self, column: Column) -> Floats:
         """The column's numbers, with NaN where there is none."""
         return column.numbers(self._decimal_mark(column))
+
+    def convert(self, values: Floats, units: list[str]) -> str | None:
+        """Convert the columns of ``values`` to the first known unit. Returns it, if all fit."""
+        unit = next(filter(standard_unit, units), units[0])
+        factors = np.array([conversion(own or unit, unit) for own in units])
+        if (np.nan_to_num(factors, nan=1) != 1).any():
+            values *= np.nan_to_num(factors, nan=1)
+            self.source.note(f"The units {listed(dict.fromkeys(units))} are converted to {unit}.")
+        return unit if unit and (factors > 0).all() else None
 
     def fault(self, row: int, column: Column, reason: str) -> None:
         self.faults.setdefault(row, f", column {column}: {reason}")
@@ -137,13 +147,13 @@ class Table:
         return f"{self.line_word} {self.lines[row]}"
 
     def _first_fault(self, rows: list[int], remedy: str | None) -> InputError:
+        may_be_header = rows[0] == 0 and not self.has_header and self.line_word == "line"
         if remedy is None:
             remedy = "Correct it, or choose other columns with --columns."
-            if len(rows) < len(self.lines):
+            if len(rows) < len(self.lines) and not may_be_header:
                 count = f"the {len(rows):,} such rows" if len(rows) > 1 else "this row"
                 remedy += f" --skip-bad-rows leaves out {count}."
-        if rows[0] == 0 and not self.has_header and self.line_word == "line":
-            remedy += " If that line names the columns, pass --header."
+        remedy += " If that line names the columns, pass --header." * may_be_header
         place = f"{self.source.name}, {self.line_word} {self.lines[rows[0]]}"
         return InputError(f"{place}{self.faults[rows[0]]}. {remedy}")
 
@@ -169,6 +179,11 @@ class Table:
             "ambiguous, as the mark may group thousands or start decimals. "
             "Name the decimal mark: --decimal . or --decimal ,"
         )
+
+
+def as_option(columns: Sequence[Column]) -> str:
+    """The columns as --columns takes them."""
+    return listed(column.name or column.position for column in columns).replace(", ", ",")
 
 
 def listed(items: Iterable[object]) -> str:

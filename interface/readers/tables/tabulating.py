@@ -4,130 +4,180 @@ import io
 import itertools
 import re
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import issparse
 
-from fairk.theory.support.labels import as_pandas, axis_names
-from fairk.theory.support.limits import require_memory
+from fairk.theory.distances.shapes import as_text, declared_systems
+from fairk.theory.support.checks import reject_masked
+from fairk.theory.support.labels import as_pandas, axis_names, compass, fold
+from fairk.theory.support.quantities import standard_unit
 
 from .column import Cells, Column
 from .delimited import SPACES, TextRow, find_separator, split
-from .geometry import as_text
-from .header import ROWS_NEEDED, Header, find_header
+from .header import EDGE_ENDPOINTS, ROWS_NEEDED, Header, find_header
 from .source import Source
 from .table import Table
 
 _BYTES_PER_CELL = 90  # a Python string, and the two lists that hold it
+_BYTES_PER_COLUMN = 5000
 _QUICK_ABOVE = 200_000  # characters
 _FIRST_LINES = 1000
-_TOO_MANY_CELLS = "Work on a sample, or save the numbers alone, as CSV or .npy."
 _QUOTED_NUMBERS = re.compile(r'\s*("[\d.]+"[,;\t ]*)+\n[^"\n]+\n')
+_COUNTS = re.compile(r"\s*(\d{1,9})(?:[ \t]+(\d{1,9}))?[ \t]*(?=\n)")
 _PLAIN = re.compile(r"(-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?|inf|nan|NA|NULL|)", re.IGNORECASE)
 _GAPS = ["", "NA", "NaN", "nan", "NULL", "null", "None"]
 
 
-def table_from_text(text: str, source: Source, is_matrix: bool) -> Table:
+def table_from_text(text: str, source: Source) -> Table:
     n_lines = text.count("\n") + (not text.endswith("\n"))
-    job = f"Reading the {n_lines:,} lines of {source.name}"
-    require_memory(_BYTES_PER_CELL * n_lines, job, _TOO_MANY_CELLS)
+    job = f"the {n_lines:,} lines"
+    source.require_memory(_BYTES_PER_CELL * n_lines, job)
+    spans = [match.span() for match in itertools.islice(re.finditer("(?m)^.*", text), _FIRST_LINES)]
+    start, end = max(spans, key=lambda span: span[1] - span[0])
+    width = max(text.count(separator, start, end) for separator in ",;|\t ")
+    source.require_memory(_BYTES_PER_COLUMN * width + 50 * (end - start), "the longest line")
+    if (counted := _without_count_line(text, source)) is not None:
+        return table_from_text(counted, source)
     if source.header is None and _QUOTED_NUMBERS.match(text):  # as R writes labels, and not data
         source = replace(source, header=True)
-    lines = [match[0] for match in itertools.islice(re.finditer("(?m)^.*", text), _FIRST_LINES)]
+    lines = [text[start:end] for start, end in spans]
     separator = find_separator(lines, source)
     n_cells = text.count(separator) + n_lines
     if len(text) > _QUICK_ABOVE:
-        require_memory(16 * n_cells, job, _TOO_MANY_CELLS)
-        if table := _large_table(text, n_lines, lines, separator, source, is_matrix):
+        source.require_memory(16 * n_cells, job)
+        if table := _large_table(text, n_lines, lines, separator, source):
             return table
-    require_memory(_BYTES_PER_CELL * (n_cells + 2 * n_lines), job, _TOO_MANY_CELLS)
+    source.require_memory(_BYTES_PER_CELL * (n_cells + 2 * n_lines), job)
     rows = list(split([lines[0], *text.split("\n")[1:]], separator, source))
-    head = _head(rows[:ROWS_NEEDED], separator, source, is_matrix)
-    return _table(rows, head, separator, source, is_matrix)
+    return table_from_rows(rows, separator, source)
 
 
-def table_from_rows(rows: list[TextRow], source: Source, is_matrix: bool) -> Table:
-    table = _table(
-        rows, _head(rows[:ROWS_NEEDED], None, source, is_matrix), None, source, is_matrix
-    )
-    table.line_word = "row"
-    return table
+def _without_count_line(text: str, source: Source) -> str | None:
+    """Some formats start with the number of rows, which shows that the file is no plain table."""
+    counts, last = _COUNTS.match(text), text[-10_000:].strip().rpartition("\n")[2]
+    if source.header or not counts or len(re.findall(r"[^\s,;|]+", last)) <= len(counts[0].split()):
+        return None
+    if len(re.findall(r"(?m)^[ \t]*\S", text)) - 1 not in map(int, counts.groups("-1")):
+        return None
+    if source.format is None and not source.skip_bad_rows:
+        raise source.error(
+            "its first line counts the rows, as in a PHYLIP file. Say what the rows are: "
+            "--format matrix, --format edges or --format points."
+        )
+    return "\n" * counts[0].count("\n") + text[counts.end() :]
 
 
 def table_from_array(values: Any, source: Source) -> Table:
     """From a DataFrame, whose index names the rows, or from anything that makes one."""
+    if issparse(values) or hasattr(values, "is_directed"):
+        raise source.error("it is a graph or a sparse matrix. Pass it to Instance.from_graph.")
+    if isinstance(values, list | tuple):  # pandas keeps only the mask of a whole array
+        reject_masked(source.name, values)
     try:
         frame = pd.DataFrame(as_pandas(values), copy=False)
     except (TypeError, ValueError) as error:
-        raise source.error(
-            f"{error}. Pass a path, a DataFrame or a two-dimensional array."
-        ) from None
+        raise source.error(f"{error}. Pass a path, a DataFrame or an array of rows.") from None
     if frame.empty:
         raise source.error("there is no data in it.")
-    names = axis_names(frame, "columns")
+    source.require_memory(16 * frame.size + _BYTES_PER_COLUMN * frame.shape[1], "the numbers")
+    names, index, systems = axis_names(frame, "columns"), frame.index, declared_systems(values)
+    if source.header not in (None, names is not None):
+        raise source.error(f"its columns have {'' if names else 'no '}names. Leave header out.")
     columns = []
-    for position, (_, series) in enumerate(frame.items()):
-        name, typed = str(names[position]) if names else "", partial(Cells.of, series)
-        if pd.api.types.is_any_real_numeric_dtype(series):
-            columns.append(Column(name, position, series.to_numpy(float, na_value=np.nan), typed))
-        else:
-            is_binary = series.dtype == object and isinstance(series.iloc[0], bytes)
-            columns.append(
-                Column(name, position, Cells.of(series.map(as_text) if is_binary else series))
-            )
-    index = frame.index
-    if not (isinstance(index, pd.RangeIndex) and (index.start, index.step) == (0, 1)):
-        levels = [index.get_level_values(at) for at in range(index.nlevels)]
-        named = [Column(str(i.name), -2, Cells.of(i)) for i in levels if i.name is not None]
-        whole = Column("index", -1, None, lambda: Cells.of(map(str, index)))
-        columns = [whole, *(named if len(levels) > 1 else ()), *columns]
-    return Table(source, columns, range(len(frame)), names is not None, line_word="row")
+    for at, (label, series) in enumerate(frame.items()):
+        columns.append(_column(str(label) if names else "", at, series, label in systems))
+        columns[-1].system = systems.get(label)
+    levels = [
+        _column(str(level or f"level_{at}"), -2, index.get_level_values(at).to_series(), False)
+        for at, level in enumerate(index.names)
+        if (index.nlevels > 1 and (level or len(columns) == 1)) or compass(level)
+    ]
+    name = "index" if index.name is None else str(index.name)
+    is_counting = isinstance(index, pd.RangeIndex) and (index.start, index.step) == (0, 1)
+    if not compass(name) and (not is_counting or any(fold(name) in e for e in EDGE_ENDPOINTS)):
+        levels.insert(0, Column(name, -1, None, lambda: Cells.of(map(str, index))))
+    return Table(source, levels + columns, range(len(frame)), names is not None, line_word="row")
 
 
-def _head(rows: list[TextRow], separator: str | None, source: Source, is_matrix: bool) -> Header:
-    if not rows:
-        raise source.error("there is no data in it.")
-    return find_header(rows, separator, source, is_matrix)
+def _column(name: str, position: int, series: Any, is_shape: bool) -> Column:
+    if pd.api.types.is_any_real_numeric_dtype(series):
+        numbers = series.to_numpy(float, na_value=np.nan)
+        return Column(name, position, numbers, partial(Cells.of, series))
+    first = series.iloc[:1000].tolist() if series.dtype == object else []
+    if is_shape or any(isinstance(x, bytes | Fraction) or hasattr(x, "wkt") for x in first):
+        series = [float(x) if isinstance(x, Fraction) else as_text(x) for x in series.tolist()]
+    return Column(name, position, Cells.of(series))
 
 
-def _table(
-    rows: list[TextRow], head: Header, separator: str | None, source: Source, is_matrix: bool
+def table_from_records(
+    records: list[dict[Any, Any]], lines: Sequence[Any], word: str, source: Source
 ) -> Table:
-    rows = rows[head.start :]
-    if not rows:
+    """A row per record, and a column per key that has a value in any."""
+    found: dict[Any, dict[int, str]] = {}
+    for row, record in enumerate(records):
+        for name, cell in record.items():
+            if cell is not None:
+                found.setdefault(name, {})[row] = str(cell)
+    job = f"the {len(records):,} {word}s with {len(found):,} different attributes"
+    source.require_memory(40 * len(records) * len(found), job)
+    columns = []
+    for name, cells in found.items():
+        texts = np.full(len(records), "", dtype=object)
+        texts[list(cells)] = list(cells.values())
+        columns.append(Column(str(name), len(columns), Cells.of(texts)))
+    return Table(replace(source, decimal="."), columns, lines, True, line_word=word)
+
+
+def table_from_rows(rows: list[TextRow], separator: str | None, source: Source) -> Table:
+    header = find_header(rows[:ROWS_NEEDED], separator, source)
+    if not (rows := rows[header.start :]):
         raise source.error("there are no rows under its header.")
-    width = head.width
-    if is_matrix and head.names is None:
-        width = max(len(row.cells) for row in rows)  # it may be a triangle
-    job = f"The {len(rows):,} × {width:,} table in {source.name}"
-    require_memory(16 * len(rows) * width, job, _TOO_MANY_CELLS)
-    faults = {}
-    for at, (_, cells) in enumerate(rows):
-        # Between spaces a cell cannot be empty, so the cells of a short row may have shifted.
-        if len(cells) > width or (len(cells) < width and separator == SPACES and not is_matrix):
-            faults[at] = f" has {len(cells)} cells, and the table has {width} columns"
+    widths = np.array([len(row.cells) for row in rows])
+    is_triangle = len(rows) > 2 and set(np.diff(widths)) in ({1}, {-1})
+    is_matrix = is_triangle or source.format == "matrix"
+    width = int(widths.max()) if is_matrix and header.names is None else header.width
+    source.require_memory(16 * len(rows) * width, f"the {len(rows):,} × {width:,} table")
+    # Between spaces a cell cannot be empty, so the cells of a short row may have shifted.
+    misfits = (widths > width) | ((widths < width) & (separator == SPACES and not is_matrix))
+    reason = f"cells, and the table has {width} columns"
+    faults = {at: f" has {widths[at]} {reason}" for at in np.flatnonzero(misfits).tolist()}
+    if len(faults) > max(1, len(rows) / 4):
+        raise source.error(
+            f"line {rows[min(faults)].line}{faults[min(faults)]}. So many rows differ that it is "
+            "no table. Save a row per point, pair or edge as CSV."
+        )
     padded = (row.cells[:width] + [""] * (width - len(row.cells)) for row in rows)
-    names = head.names or [""] * width
+    names = header.names or [""] * width
     columns = [
         Column(names[position], position, cells)
         for position, cells in enumerate(zip(*padded, strict=True))
         if names[position] or any(cells)
     ]
-    lines = [row.line for row in rows]
-    return Table(source, columns, lines, head.names is not None, separator, faults=faults)
+    _declare_units(columns, header)
+    lines, word = [row.line for row in rows], "line" if separator else "row"
+    return Table(source, columns, lines, bool(header.names), separator, word, faults, is_triangle)
+
+
+def _declare_units(columns: list[Column], header: Header) -> None:
+    for column in (c for c in columns if c.position < len(header.units)):
+        column.declared_unit = standard_unit(header.units[column.position].strip("([])")) or ""
 
 
 def _large_table(
-    text: str, n_lines: int, lines: list[str], separator: str, source: Source, is_matrix: bool
+    text: str, n_lines: int, lines: list[str], separator: str, source: Source
 ) -> Table | None:
     """A regular table, split by pandas without a string per cell; ``None`` for any other."""
     notes: list[str] = []
     quiet = replace(source, note=notes.append)
     rows = list(itertools.islice(split(lines, separator, quiet), ROWS_NEEDED))
-    head = _head(rows, separator, quiet, is_matrix)
+    head = find_header(rows, separator, quiet)
     if len(rows) < ROWS_NEEDED or head.start >= len(rows):
         return None
     first, sample = rows[head.start].line, [row.cells for row in rows[head.start :]]
@@ -185,6 +235,7 @@ def _large_table(
     ]
     gaps = np.array([column.missing() for column in columns])
     columns = [column for column in columns if column.name or not gaps[column.position].all()]
+    _declare_units(columns, head)
     table = Table(source, columns, range(first, n_lines + 1), head.names is not None, separator)
     if (is_blank := np.asarray(gaps.all(axis=0))).any():
         lines = text.split("\n")[first - 1 :]

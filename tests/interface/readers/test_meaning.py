@@ -260,7 +260,7 @@ def test_large_and_small_tables_are_split_alike(monkeypatch, damage, is_regular)
     expected = outcome()
     monkeypatch.setattr(tabulating, "_QUICK_ABOVE", 0)
     if is_regular:
-        monkeypatch.delattr(tabulating, "_table")
+        monkeypatch.delattr(tabulating, "table_from_rows")
     assert outcome() == expected
 
 
@@ -291,11 +291,6 @@ def test_geojson_holds_longitudes_first():
     assert optimum(text, weights="n") == pytest.approx(555.45 * 1.234, abs=0.01)
     assert (optimum(text, metric="euclidean"), read(text).client_names) == (10, ("007", "b"))
     assert optimum(text[:-1] + ', "crs": {"properties": {"name": "EPSG:3857"}}}') == 10
-
-
-def test_numbered_edges_without_a_header_are_points_with_a_hint(capsys):
-    assert read("1 2 400\n2 3 540\n3 4 60\n").points.shape == (3, 3)
-    assert "--format edges" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ LINE = [0, 1, 2]
         ({"points": ["a", "b"]}, "real numbers"),
         ({"points": [1j, 2]}, "real numbers"),
         ({"points": [0, 1e200]}, "Scale the data down"),
-        ({"points": np.ma.masked_equal(LINE, 1)}, "row 1 is NaN"),
+        ({"points": np.ma.masked_equal(LINE, 1)}, "row 1 has a masked value"),
         ({"k": 0}, "k must be a whole number of at least 1"),
         ({"k": 1.5}, "k must be a whole number"),
         ({"k": True}, "k must be a whole number"),
@@ -53,7 +53,7 @@ def test_points(arguments, message):
     [
         ({"matrix": [[0, NAN], [NAN, 0]]}, r"entry \(0, 1\) is NaN"),
         ({"matrix": [[0, 1], [-1, 0]]}, r"entry \(1, 0\) is -1"),
-        ({"matrix": [1, 2, 3]}, "squareform"),
+        ({"matrix": [1, 2, 3, 4]}, "pdist"),
         ({"candidates": [2]}, "candidates holds 2"),
         ({"clients": [-1]}, "clients holds -1"),
         ({"candidates": [True, False]}, "whole numbers"),
