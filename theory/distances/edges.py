@@ -12,7 +12,13 @@ from scipy.sparse.csgraph import connected_components
 from ..support.arrays import Floats, Indices, as_indices
 from ..support.checks import float_array
 from ..support.errors import InputError
-from ..support.labels import names_a_length, names_an_identifier, only_describes, unit_in
+from ..support.labels import (
+    names_a_length,
+    names_an_identifier,
+    names_no_length,
+    only_describes,
+    unit_in,
+)
 from ..support.quantities import conversion, may_be_quantity, quantity
 from ..support.tolerances import ROUNDING
 
@@ -111,7 +117,10 @@ def _length_attribute(edges: _Listed) -> Any:
         and not names_an_identifier(name)
         and any(_may_measure(name, value) for value in found)
     ]
-    if len(lengths := list(filter(names_a_length, options))) == 1:
+    lengths = list(filter(names_a_length, options))
+    if len(lengths) > 1 and isinstance(values.get("time", [0])[0], str):  # it may be a time of day
+        lengths = [name for name in lengths if name != "time"]
+    if len(lengths) == 1:
         return lengths[0]
     if options:
         raise InputError(
@@ -126,6 +135,8 @@ def _may_measure(name: Any, value: Any) -> bool:
         return False
     if names_a_length(name) and (not isinstance(value, str) or any(map(str.isdigit, value))):
         return True
+    if isinstance(value, str) and (names_no_length(name) or only_describes(name)):
+        return quantity(value)[1] is None
     return not math.isnan(quantity(value)[0]) or (
         may_be_quantity(value) and not only_describes(name)
     )

@@ -41,6 +41,8 @@ _ANGLE = re.compile(rf"{_SIDE} ?(-?\d[\d.,]*(?:° ?[\d.,' \"]*['\"])?) ?°? ?{_S
 _ANGLE_SIGNS = str.maketrans("º′’″”\xa0", "°''\"\" ")
 _SIXTIETHS = r"([0-5]?\d(?:[.,]\d+)?)"
 _SEXAGESIMAL = re.compile(rf"(-?)(\d+)° ?{_SIXTIETHS}'(?: ?{_SIXTIETHS}(?:\"|''))?")
+# Ordinals, versions, telephone numbers and hashes.
+_NO_QUANTITY = re.compile(r"\d+(st|nd|rd|th)\b|\d+\.\d+\.\d\d?$|.*\d{3}-\d{4}$|[0-9a-f]{16}")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1\d{2,4}\b")
 
 
@@ -85,7 +87,7 @@ def quantity(value: Any) -> tuple[float, str | None]:
 def may_be_quantity(value: Any) -> bool:
     """Whether it starts as a number does, and is no date: "1 h 5", but not "A1" or "Main St"."""
     text = str(value)
-    return bool(_STARTS_WITH_NUMBER.match(text)) and not is_date(text)
+    return bool(_STARTS_WITH_NUMBER.match(text)) and not (is_date(text) or _NO_QUANTITY.match(text))
 
 
 def holds_numbers(text: str) -> bool:

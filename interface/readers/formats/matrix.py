@@ -14,7 +14,7 @@ from fairk.theory.support.arrays import Floats, Mask
 from fairk.theory.support.labels import says
 
 from ..meaning.deciding import check_matrix, labels_of_matrix
-from ..meaning.evidence import SITE, is_identifier
+from ..meaning.evidence import SITE, is_identifier, may_be_distances
 from ..meaning.joining import join
 from ..meaning.request import Request
 from ..meaning.roles import Roles
@@ -70,7 +70,8 @@ def instance_from_matrix(table: Table, request: Request) -> Instance:
 
 
 def _may_be_site(table: Table, column: Column) -> bool:
-    return column.kind != "text" and (says(column.name, SITE) or not is_identifier(table, column))
+    is_label = is_identifier(table, column) and not says(column.name, SITE)
+    return may_be_distances(table, column) and not is_label
 
 
 def instance_from_distances(

@@ -161,14 +161,14 @@ def _names_are_shared(table: Table, pairs: Endpoints, values: Floats, request: R
     if not pairs.n_shared:
         return False
     # No pair of like names is listed. Among separate places, that is unlikely to be chance.
-    is_mirrored = (pairs.way_back >= 0).all()
-    if pairs.n_shared > 1 and (is_mirrored or (1 - pairs.density) ** pairs.n_shared < 1e-3):
+    returns = np.mean(pairs.way_back >= 0)
+    if pairs.n_shared > 1 and (returns == 1 or (1 - pairs.density) ** pairs.n_shared < 1e-3):
         return True
     if request.directed:
         return True
     # Two numberings overlap by chance. One set of places shows in its names, or its ways back.
-    is_overlap = 2 * pairs.n_shared < max(pairs.height, pairs.width) and pairs.is_one_way
-    if pairs.first.kind == pairs.second.kind == "numbers" and is_overlap:
+    is_one_set = 2 * pairs.n_shared > max(pairs.height, pairs.width) or returns > 0.25
+    if pairs.first.kind == pairs.second.kind == "numbers" and not is_one_set:
         return False
     name = pairs.first.distinct[int(pairs.twins.argmax())]
     raise table.source.error(

@@ -21,6 +21,7 @@ _POSITION = re.compile(
 )
 _HEMISPHERE = re.compile(r"hemi.*|ns|ew|n|e|ref|dir|direction|sign|compass")
 _NUMBERED_OR_DATED = re.compile(r"\D*\d+$|\d+[-/.]\d+[-/.]")
+_GRID = re.compile(r"(?!\D*\d+$)[\w+]{5,16}")  # a geohash, or a cell of another grid
 _SIDES = {"lat": "NS", "lon": "EW", "y": "NS", "x": "EW"}
 
 
@@ -44,7 +45,7 @@ def shape_column(roles: Roles) -> list[Column]:
 
 
 def check_coordinates(roles: Roles, columns: list[Column]) -> None:
-    """Refuse to take for a coordinate what may be something else, or to leave out what may be one."""
+    """Refuse a coordinate that may be something else, and a column left out that may be one."""
     table, plane, n = roles.table, plane_of(columns), len(roles.table.lines)
     for column in () if plane else roles.free + roles.taken("names"):
         if column.kind != "numbers" and _may_hold_coordinates(table, column, columns):
@@ -88,8 +89,10 @@ def _may_hold_coordinates(table: Table, column: Column, chosen: list[Column]) ->
         return True
     if only_describes(name) or column.kind == "codes":
         return False
-    if chosen and all(WEIGHT.fullmatch(fold(other.name)) for other in chosen):
-        return not column.mostly(_NUMBERED_OR_DATED.match)
+    if all(WEIGHT.fullmatch(fold(other.name)) for other in chosen) and column.mostly(
+        _GRID.fullmatch
+    ):
+        return bool(chosen)
     has_fractions = any("." in cell and is_number(cell) for cell in column.distinct[:100])
     return column.mostly(holds_numbers) or (has_fractions and column.mostly(may_be_quantity))
 
@@ -139,7 +142,11 @@ def _letters_elsewhere(table: Table, column: Column) -> np.ndarray:
         ):
             if is_named or (is_short and not other.name and len(table.columns) > 3):
                 return letters
-            if is_short and role in ("lat", "lon") and not (table.values(column) < 0).any():
+            if (
+                is_short
+                and role
+                and not (only_describes(other.name) or table.values(column).min() < 0)
+            ):
                 raise table.source.error(
                     f"column {other} may give the signs of column {column}. If it does, rename it "
                     "to hemisphere. Otherwise remove it."

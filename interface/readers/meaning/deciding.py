@@ -16,13 +16,7 @@ from ..tables.column import Column
 from ..tables.geometry import geometry_columns
 from ..tables.table import Table
 from .endpoints import edge_endpoints
-from .evidence import (
-    SITE,
-    WEIGHT,
-    could_name_rows,
-    is_identifier,
-    plane_of,
-)
+from .evidence import SITE, WEIGHT, could_name_rows, is_identifier, may_be_distances, plane_of
 from .request import Request
 from .routes import TRAVEL, edges_or_pairs, may_be_nodes
 
@@ -94,7 +88,7 @@ def _is_labelled_square(table: Table, free: list[Column]) -> bool:
 def _is_matrix(table: Table, free: list[Column]) -> bool:
     """A square of numbers with zeros on its diagonal. Near misses are asked about."""
     n, labels = len(table.lines), labels_of_matrix(table, free)
-    square = [column for column in free if column is not labels and column.kind != "text"]
+    square = [c for c in free if c is not labels and may_be_distances(table, c)]
     if table.has_header and labels and _are_places(square, labels):
         ambiguity = "its columns are named like places"
         if empty := [column for column in square if column.kind == "empty"]:

@@ -120,6 +120,13 @@ def is_measure(table: Table, column: Column) -> bool:
     return not (is_clock and "time" in words(name)) and fold(name) != "key"
 
 
+def may_be_distances(table: Table, column: Column) -> bool:
+    """For a column of a matrix. Beside plain numbers, times of day describe the clients."""
+    if column.kind == "durations" and not is_measure(table, column):
+        return not any(c.kind == "numbers" and not is_identifier(table, c) for c in table.columns)
+    return column.kind != "text"
+
+
 def may_measure(table: Table, column: Column) -> bool:
     """Whether a column speaks against counting each edge as 1."""
     name = column.name

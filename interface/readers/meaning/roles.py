@@ -76,9 +76,10 @@ class Roles:
         """Say what the table was read as, which columns were used, and which were not."""
         table = self.table
         for column in (c for c in self.free if {"unit", "units", "uom"} & set(words(c.name))):
-            if len(units := set(map(standard_unit, column.distinct)) - {None}) > 1:
+            units = {standard_unit(cell) or cell for cell in column.distinct if cell}
+            if len(units) > 1 and any(map(standard_unit, units)):
                 raise table.source.error(
-                    f"column {column} gives several units: {listed(sorted(map(str, units)))}. "
+                    f"column {column} gives several units: {listed(sorted(units))}. "
                     'Remove it, and write each unit beside its number, as in "7 km".'
                 )
         used = "; ".join(f"{listed(cs)} as {role}" for role, cs in self._taken.items() if cs)

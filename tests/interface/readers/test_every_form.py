@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 
 import fairk
+from support import plain_optimum
 
 NAMES = {
     "words": lambda i: f"{['Zoë', 'New York', 'O’Neil', 'a,b', 'NA x'][i % 5]} {chr(65 + i)}",
@@ -94,7 +95,9 @@ def as_frame(frame):
     return frame.reset_index(drop=True)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 40))]
+)
 def test_every_form_gives_the_same_optimum(seed):
     k, optimum, written = forms(np.random.default_rng(seed))
     for (is_clean, frame, options), write in itertools.product(
@@ -107,4 +110,4 @@ def test_every_form_gives_the_same_optimum(seed):
         except fairk.InputError as refusal:
             assert not is_clean, f"{refusal}\n{shown}"
         else:
-            assert fairk.solve(instance, "exact").cost == pytest.approx(optimum), shown
+            assert plain_optimum(instance) == pytest.approx(optimum), shown
