@@ -48,9 +48,9 @@ class Interval(NamedTuple):
         """As for a float, such as ``f"{cost:.12g}"``, but with no overflow and no underflow."""
         low, high = self
         if low < high == math.inf:
-            return f"more than {exactly(low / 2):.1g}"
+            return f"a number above {exactly(low / 2):.1g}"
         if low == 0 < high:
-            return f"positive, but less than {exactly(high * 2):.1g}"
+            return f"a positive number below {exactly(high * 2):.1g}"
         if isinstance(low, float) or low == 0 or 1e-300 < abs(low) < 1e300:
             return format(float(low), specification)
         near = _decimals(17).divide(low.numerator, low.denominator)

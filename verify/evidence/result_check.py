@@ -10,11 +10,10 @@ from fairk.theory import InfeasibleError, InputError, UndecidedError
 from fairk.theory.support.arrays import Floats
 from fairk.theory.support.progress import report
 
-from ..arithmetic.geometry import UNDERFLOW
 from ..arithmetic.intervals import Interval, Number, exactly, product, rational
 from ..arithmetic.lagrangian import exact_bound
+from ..arithmetic.optimum import cheapest_set, enumeration_steps
 from ..arithmetic.rational import SLACK, RationalInstance, exceeds
-from ..arithmetic.subsets import count_sets, sets_in_blocks
 from ..proofs.walk import ProofTree
 from .files import FilePath, load_document, reading
 from .local_optimum_check import LOCAL_OPTIMUM, check_local_optimum, local_optimum_from_fields
@@ -25,8 +24,8 @@ from .statements import GAP, check_instance, check_stated, precision
 from .witness import Run, witness_from_fields
 from .witness_check import keys_of
 
-# Small instances are settled by trying every set: up to this many sets × k × clients, and pairs.
-_MOST_STEPS, _MOST_PAIRS = 2e8, 1e5
+# Small instances are settled by trying every set: up to this many sets × k × clients.
+_MOST_STEPS = 2e8
 _REMEDY = "; method exact saves its search with --certify"
 
 
@@ -166,8 +165,8 @@ def _check_bound(
     what = "the solution is optimal" if stated.optimal else f"OPT ≥ {claim:.12g}"
     if how := precision(problem, proved, claim.high):
         found.confirm(_conclusion(what, "the multipliers", how))
-    elif _is_small(problem):
-        proved, best = _enumerate(problem, claim.low or claim.high)
+    elif enumeration_steps(problem) <= _MOST_STEPS:
+        proved, best = cheapest_set(problem, claim.low or claim.high, SLACK)
         least = exactly(math.inf) if best is None else problem.cost(problem.nearest(best))
         if how := precision(problem, proved, claim.high):
             found.confirm(_conclusion(what, "trying every set", how))
@@ -217,9 +216,9 @@ def _check_infeasible(
     if tree is not None:
         check_tree(tree, None, found)
     elif not proof.clients and packing is None:
-        if not _is_small(problem):
+        if enumeration_steps(problem) > _MOST_STEPS:
             found.skip(f"that the instance is infeasible rests on the solver's search{_REMEDY}")
-        elif (best := _enumerate(problem, Fraction(1))[1]) is None:
+        elif (best := cheapest_set(problem, Fraction(1), SLACK)[1]) is None:
             found.confirm("infeasible, by trying every set")
         else:
             found.fail(f"the instance is feasible: centres {best} serve every client")
@@ -238,32 +237,3 @@ def _most_served(problem: RationalInstance, packing: Floats) -> Fraction:
         for site in problem.sites_serving(client, SLACK):
             loads[site] = loads.get(site, 0) + load
     return max(loads.values(), default=Fraction(0))
-
-
-def _is_small(problem: RationalInstance) -> bool:
-    n, m = problem.instance.n_clients, problem.instance.n_candidates
-    return n * m <= _MOST_PAIRS and count_sets(m, problem.k) * min(problem.k, m) * n <= _MOST_STEPS
-
-
-def _enumerate(problem: RationalInstance, unit: Number) -> tuple[Number, list[int] | None]:
-    """A lower bound on OPT, and a set within the radii; ∞ and ``None`` if there is no such set.
-
-    The exact costs are divided by ``unit`` before they become doubles. So at any magnitude the
-    bound is tight if OPT is near ``unit``, and the set is cheaper than ``unit`` if OPT is.
-    """
-    n, m = problem.instance.n_clients, problem.instance.n_candidates
-    table = np.full((m, n), np.inf)
-    for site in range(m):
-        for client, key in problem.served_by(site, SLACK):
-            low, high = problem.pays(client, key)
-            table[site, client] = max(float(min(low / unit, 2)), UNDERFLOW) if high else 0
-    least, best = math.inf, None
-    for sets in sets_in_blocks(m, problem.k, 1 + 10**6 // (min(problem.k, m) * n)):
-        paid = table[sets].min(axis=1)
-        costs = paid.max(axis=1) if problem.instance.power == math.inf else paid.sum(axis=1)
-        if costs.min() < least:
-            least, best = float(costs.min()), sets[costs.argmin()].tolist()
-    if best is None:
-        return math.inf, None
-    # Each term was rounded once, or raised to UNDERFLOW, and then added.
-    return (Fraction(least) * (1 - Fraction(n + 1, 2**53)) - n * Fraction(UNDERFLOW)) * unit, best

@@ -13,15 +13,17 @@ from ..arithmetic.betting import rejects
 from ..arithmetic.exact_metric import metric_flaw
 from ..arithmetic.exact_numbers import approximately, exact
 from ..arithmetic.intervals import Interval, Number, exactly, rational, total
+from ..arithmetic.optimum import cheapest_set, enumeration_steps
 from ..arithmetic.rational import EXCESS, RationalInstance, exceeds
 from .inequality import Sides, mean_of, worst_sides
 from .recheck import Recheck
-from .statements import check_stated
+from .statements import check_stated, precision
 from .user_function import ExactCalls, Function, rounding_error
 from .witness import Run, Witness
 
 NO_METRIC = "this refutes only what is promised without a metric, since the distances are none"
 INEXACT = "This could not be rechecked exactly, and rests on floating point"
+_MOST_STEPS = 2e7
 
 
 def check_metric(instance: Instance, found: Recheck) -> None:
@@ -85,6 +87,8 @@ def check_answer(
     else:
         costs = {name: problem.cost(each) for name, each in keys.items()}
         ratio = _check_cost(witness, lambda run: costs[_name(run)], problem.cost(best), found)
+        if not witness.violates:  # a violation needs only an upper bound on OPT
+            _check_optimum(problem, problem.cost(best), found)
     return _check_exact_ratio(witness, ratio, found)
 
 
@@ -230,6 +234,21 @@ def _check_cost(
         mean = total(map(cost_of, witness.runs)).times(Fraction(1, len(ratios))).over(optimum)
         check_stated("their mean ratio", witness.observed, mean, found, quietly=True)
     return None
+
+
+def _check_optimum(problem: RationalInstance, cost: Interval, found: Recheck) -> None:
+    if cost.high == 0:
+        return
+    if enumeration_steps(problem) > _MOST_STEPS:
+        found.skip("that the recorded optimum is optimal: there are too many sets to try")
+        return
+    proved, best = cheapest_set(problem, cost.low or cost.high, Fraction(0))
+    if precision(problem, proved, cost.high):
+        return
+    if exceeds(cost, problem.cost(problem.nearest(best or []))):
+        found.fail(f"the recorded optimum is not optimal: centres {best} cost less")
+    else:
+        found.skip("that the recorded optimum is optimal: the costs are known too roughly")
 
 
 def _check_factor(what: str, value: Interval, witness: Witness, found: Recheck) -> Fraction | None:

@@ -1,6 +1,7 @@
 """Small false files at the limits of floating point, each beside its true counterpart."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,6 +10,7 @@ from written_files import INFEASIBLE, checked, full_tree, optimal, solution
 
 from fairk import InputError, Instance
 from fairk.theory.problem.proof import Proof
+from fairk.verify import Witness
 from fairk.verify.arithmetic.intervals import exactly
 from fairk.verify.arithmetic.rational import RationalInstance
 from fairk.verify.evidence import result_check, statements
@@ -38,14 +40,14 @@ def test_a_power_that_overflows_before_its_weight_applies(tmp_path, monkeypatch,
 def test_a_cost_that_underflows_is_not_zero(tmp_path):
     instance = {"matrix": [[0.5, 0]], "power": 10_000}
     found = checked(tmp_path, instance, optimal([0], 0))
-    assert not found.passed and "the cost is positive, but less than" in repr(found)
+    assert not found.passed and "the cost is a positive number below" in repr(found)
     assert not checked(tmp_path, instance, optimal([0], 0), full_tree(1, 2)).complete
     assert checked(tmp_path, instance, optimal([1], 0)).complete
 
 
 def test_a_cost_that_overflows_is_not_infinite(tmp_path):
     found = checked(tmp_path, {"matrix": [[2, 3]], "power": 10_000}, solution([0], math.inf))
-    assert found.passed and not found.complete and "the cost is more than" in repr(found)
+    assert found.passed and not found.complete and "the cost is a number above" in repr(found)
 
 
 @pytest.mark.parametrize("proof", [None, full_tree(1, 2)])
@@ -130,3 +132,21 @@ def test_of_parallel_edges_the_shortest_counts(tmp_path):
 def test_a_file_with_two_readings_is_refused(tmp_path, instance, fields, message):
     with pytest.raises(InputError, match=message):
         checked(tmp_path, instance, solution([0], 1, **fields))
+
+
+def test_a_case_within_the_bound_needs_the_true_optimum():
+    """Against centre 0 the ratio is under the factor, and against the optimum it is above."""
+    instance = Instance.from_points([0, 10, 10, 10, 50], 1, radii=None)
+    case = Witness(
+        kind="cost", description="", instance=instance, center_indices=[4], violates=False
+    )
+    false = replace(case, allowed=3, observed=170 / 80, optimal_indices=[0]).check()
+    assert not false.passed and "centres [1] cost less" in repr(false)
+    assert replace(case, allowed=4, observed=170 / 50, optimal_indices=[1]).check().complete
+
+
+@pytest.mark.parametrize("proof", [None, full_tree(2, 2)])
+def test_the_largest_power(tmp_path, proof):
+    instance = {"matrix": [[1, 1], [1, 1 - 2**-53]], "power": 1.7e308}
+    assert not checked(tmp_path, instance, optimal([0], 2), proof).passed
+    assert checked(tmp_path, instance, optimal([1], 1), proof).complete
