@@ -1,31 +1,25 @@
-"""The exact solver beside the first release, the textbook model on HiGHS, and spopt's p-median.
+"""The exact solver, beside the textbook model on HiGHS and spopt's p-median.
 
 python benchmarks/exact.py [SECTION ...] [--limit SECONDS] [--peer-limit SECONDS] [--seed N]
 
 It exits with 1 if a result contradicts a reference value or a peer, or a proof does not check.
+For a short run, name some sections, or pass --limit 1 --peer-limit 1.
 """
 
 import argparse
-import io
-import json
 import math
-import os
-import pickle
 import statistics
-import subprocess
 import sys
 import tempfile
-import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import exact_cases
 import highspy
 import numpy as np
-from common import ROOT, print_header, print_row, timed
+from common import print_header, print_row, timed
 from exact_cases import (
     Case,
     Result,
@@ -44,7 +38,6 @@ import fairk
 from fairk.theory.problem.cost_table import cost_table
 from fairk.verify import check_file, save_result
 
-RELEASE = "35daf01"
 LARGE_K = {("fl1400", 200), ("d2103", 300), ("pcb3038", 100), ("fl3795", 500)}
 
 
@@ -113,9 +106,16 @@ class Benchmark:
         if max(one.bound, other.bound) > min(one.cost, other.cost) * (1 + 1e-6):
             self.contradictions.append(f"{name}: {one} against {other}")
 
-    @cached_property
-    def release(self) -> "Release":
-        return Release(self.folder)
+    def alone(self, cases: list[Case]) -> None:
+        """For instances that are beyond the peers. Reference values still check the results."""
+        print_header("instance", "exact", "seconds")
+        times = []
+        for name, build, known in cases:
+            result, seconds = self.solve(name, build(), known)
+            print_row(name, result, f"{seconds:.3f}")
+            times += [seconds] * result.proved
+        slowest = f", the slowest in {max(times):.2f} s" if times else ""
+        print(f"\n{len(times)} of {len(cases)} are proved{slowest}.")
 
     def beside(self, peer: Callable[[fairk.Instance, float], Result], cases: list[Case]) -> None:
         print_header("instance", "exact", "seconds", peer.__name__, "seconds", "ratio")
@@ -138,62 +138,6 @@ class Benchmark:
                 f"second or more: {statistics.geometric_mean(ratios):.0f}. The peer was stopped on "
                 f"{stopped} of them, and counts there with the time that it had used."
             )
-
-
-class Release:
-    """`exact` as the first release had it, from this repository's history, in its own process."""
-
-    def __init__(self, folder: Path) -> None:
-        self._file, tree = folder / "instance.pickle", folder / "tree"
-        archive = subprocess.check_output(["git", "archive", "--format=zip", RELEASE], cwd=ROOT)
-        zipfile.ZipFile(io.BytesIO(archive)).extractall(tree)
-        package = (tree / "interface").rename(folder / "fairk")
-        for layer in "theory", "baselines", "verify":
-            (tree / layer).rename(package / layer)
-        self._process = subprocess.Popen(
-            [sys.executable, exact_cases.__file__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            text=True,
-            env=os.environ | {"PYTHONPATH": str(folder)},
-        )
-        self.solve(fairk.Instance.from_points([0, 1], 1), 1)  # waits until it has compiled
-
-    def solve(self, instance: fairk.Instance, limit: float) -> tuple[Result, float]:
-        points, options = (
-            instance.candidate_points,
-            {"radii": instance.radii, "power": instance.power},
-        )
-        given = (
-            ("from_distances", instance.distances()) if points is None else ("from_points", points)
-        )
-        self._file.write_bytes(pickle.dumps((*given, instance.k, options)))
-        assert self._process.stdin and self._process.stdout
-        print(limit, self._file, file=self._process.stdin, flush=True)
-        result, seconds = json.loads(self._process.stdout.readline())
-        return Result(*result), seconds
-
-
-def beside_release(run: Benchmark, cases: list[Case]) -> None:
-    print_header("instance", "exact", "seconds", RELEASE, "seconds", "ratio")
-    ratios: dict[str, list[float]] = {"under 2 s": [], "2 s or more": []}
-    closed = []
-    for name, build, known in cases:
-        instance = build()
-        result, seconds = run.solve(name, instance, known)
-        other, slow = run.release.solve(instance, run.limit)
-        run.check(name, result, other)
-        if other.proved:
-            ratios["under 2 s" if slow < 2 else "2 s or more"].append(slow / seconds)
-        else:
-            closed.append(result.proved)
-        ratio = f"{slow / seconds:.1f}" if other.proved else ""
-        print_row(name, result, f"{seconds:.3f}", other, f"{slow:.3f}", ratio)
-    print(f"\nOf the {len(closed)} that the release leaves open, {sum(closed)} are closed.")
-    for kind, values in ratios.items():
-        if values:
-            mean = statistics.geometric_mean(values)
-            print(f"On the {len(values)} that take it {kind}, the geometric mean is {mean:.2f}.")
 
 
 def proofs(run: Benchmark) -> None:
@@ -242,15 +186,15 @@ SECTIONS: dict[str, Callable[[Benchmark], None]] = {
     "suite": lambda run: run.beside(textbook, suite_cases(100, 200)),
     "fresh": lambda run: run.beside(textbook, fresh_cases()),
     "spopt": lambda run: run.beside(spopt, [orlib_cases()[at] for at in (0, 1, 5, 6, 10)]),
-    "large": lambda run: beside_release(run, suite_cases(400, 1000)),
-    "tight": lambda run: beside_release(run, tight_cases(run.seed)),
-    "gap": lambda run: beside_release(run, gap_cases("C", 4)),
-    "orlib": lambda run: beside_release(run, orlib_cases()),
-    "center": lambda run: beside_release(run, orlib_cases(math.inf)),
-    "tsplib": lambda run: beside_release(
-        run, tsplib_cases(lambda name, k: name in ("rl1304", "fl1400") and k <= 100)
+    "large": lambda run: run.alone(suite_cases(400, 1000)),
+    "tight": lambda run: run.alone(tight_cases(run.seed)),
+    "gap": lambda run: run.alone(gap_cases("C", 4)),
+    "orlib": lambda run: run.alone(orlib_cases()),
+    "center": lambda run: run.alone(orlib_cases(math.inf)),
+    "tsplib": lambda run: run.alone(
+        tsplib_cases(lambda name, k: name in ("rl1304", "fl1400") and k <= 100)
     ),
-    "large-k": lambda run: beside_release(run, tsplib_cases(lambda *case: case in LARGE_K)),
+    "large-k": lambda run: run.alone(tsplib_cases(lambda *case: case in LARGE_K)),
     "proofs": proofs,
     "anchored": anchored,
 }
@@ -259,8 +203,8 @@ SECTIONS: dict[str, Callable[[Benchmark], None]] = {
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sections", nargs="*", help=f"among {', '.join(SECTIONS)}; default all")
-    parser.add_argument("--limit", type=float, default=30, help="seconds for either release")
-    parser.add_argument("--peer-limit", type=float, default=25, help="and for another peer")
+    parser.add_argument("--limit", type=float, default=30, help="seconds for fairk")
+    parser.add_argument("--peer-limit", type=float, default=25, help="seconds for a peer")
     parser.add_argument("--seed", type=int, default=2000, help="of the samples in section tight")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):

@@ -1,20 +1,13 @@
-"""The instances of `exact.py`. It uses only what the first release offered, and can run under it.
-
-As a script it reads lines of "LIMIT FILE", solves the instance in each file, and prints the result.
-"""
+"""The instances of `exact.py`, with their reference values."""
 
 import csv
-import json
 import math
-import pickle
-import sys
 from collections.abc import Callable
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cache, partial
-from pathlib import Path
 
 import numpy as np
-from common import DATA, SETS, suite_points, timed
+from common import DATA, SETS, suite_points
 from scipy.spatial.distance import cdist
 
 import fairk
@@ -86,7 +79,8 @@ def _sample(name: str, size: int, k: int, power: int, seed: int) -> Case:
         rows = np.random.default_rng(seed).choice(len(points), size, replace=False)
         return fairk.Instance.from_points(points[rows], k, power=power)
 
-    return f"{name}-{size}, k = {k}, power {power}", build, None
+    # The files of `suite_cases` are called NAME-SIZE, and hold other rows.
+    return f"{size} rows of {name} at seed {seed}, k = {k}, power {power}", build, None
 
 
 def fresh_cases() -> list[Case]:
@@ -154,13 +148,3 @@ def load_kernels() -> None:
     points = np.random.default_rng(3).standard_t(3, (120, 4))
     for power in 2, math.inf:
         ours(fairk.Instance.from_points(points, 10, power=power), 60)
-
-
-if __name__ == "__main__":
-    load_kernels()
-    for line in sys.stdin:
-        limit, file = line.strip().split(" ", 1)
-        method, data, k, options = pickle.loads(Path(file).read_bytes())
-        instance = getattr(fairk.Instance, method)(data, k, **options)
-        result, seconds = timed(partial(ours, instance, float(limit)))
-        print(json.dumps([astuple(result), seconds]), flush=True)
