@@ -15,9 +15,11 @@ from fairk.theory.support.progress import Deadline, current_listener, listening
 from ..small_instances.examples import sketch_from
 from ..small_instances.family import Family
 from ..small_instances.sketch import Case
+from ..small_instances.zoned import has_room_for_zones
 from .climbing import Climb, Walk
 from .presenting import shrink_closest, shrink_witness
 from .trial import Findings, Measurement, Proof, Stop, Trial, Visit
+from .zoned_climbing import ZonedClimb
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -83,6 +85,9 @@ def search(
             if with_designs:
                 designs = climb(instances, "designs").from_designs()
                 lanes.append(_Lane(instances, designs, _DESIGN_SHARE, 32))
+            if with_designs and has_room_for_zones(instances):
+                zoned = ZonedClimb(instances, Random(f"zones {seed}"), vary_centers, vary_seed)
+                lanes.append(_Lane(instances, zoned.from_local_optima(), 0.1, 256))
             starts = [sketch_from(example, around) for example in examples if around]
             if around is not None and (starts := [each for each in starts if each.case(around)]):
                 lanes.append(_Lane(around, climb(around, "examples").from_examples(starts), 1))
