@@ -162,8 +162,7 @@ def worst_local_optimum(
     power
         From 1 to 4. Above 1 only the weights are fitted to it, not the metric.
     seed, time_limit, steps
-        For the search, which takes 600 k steps by default. A step is one of simulated annealing
-        without radii, and every 20 steps pay for one descent by linear programs.
+        For the search. Its work grows in proportion to ``steps``, which is 600 k by default.
 
     Returns
     -------
@@ -243,7 +242,7 @@ def _search(
 
     def descended() -> Iterator[Gadget]:
         first = records[-1].weight_table() if len(records) > 1 else None
-        yield from map(Gadget.of, descents(setting, rng, math.ceil(steps / 20), deadline, first))
+        yield from map(Gadget.of, descents(setting, rng, steps, deadline, first))
 
     if setting.swap_size >= k and not setting.epsilon:  # one exchange reaches the optimum
         return []

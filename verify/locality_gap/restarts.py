@@ -1,6 +1,7 @@
 """Restarting the descent of the bilinear program, whose local minima are many."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -20,7 +21,7 @@ ZERO = 1e-6
 def descents(
     setting: Setting,
     rng: np.random.Generator,
-    restarts: int,
+    steps: int,
     deadline: Deadline,
     first: Floats | None = None,
 ) -> Iterator[Point]:
@@ -30,9 +31,10 @@ def descents(
     then mostly changes to the worst so far.
     """
     k, counts = setting.k, range(min(setting.zones, 1), setting.zones + 1)
+    restarts = math.ceil(steps / max(20, k**3 / 3))  # a descent takes longer as k grows
     programs = {zones: BilinearProgram(replace(setting, zones=zones)) for zones in counts}
     inherited = [(setting.zones, first)] if first is not None else []
-    inherited = inherited or _from_fewer_centers(setting, rng, restarts, deadline)
+    inherited = inherited or _from_fewer_centers(setting, rng, steps, deadline)
     worst: dict[int, Point] = {}
     record = 1.0
     for restart, zones in zip(range(restarts), itertools.cycle(counts)):
@@ -86,16 +88,16 @@ def _changed(weights: Floats, rng: np.random.Generator) -> Floats:
 
 
 def _from_fewer_centers(
-    setting: Setting, rng: np.random.Generator, restarts: int, deadline: Deadline
+    setting: Setting, rng: np.random.Generator, steps: int, deadline: Deadline
 ) -> list[tuple[int, Floats]]:
     """The worst weights for k − 1, with a heavy client that needs the further centre."""
     k = setting.k - 1
-    if k < 2 or restarts < 2:
+    if k < 2 or steps < 40:
         return []
     swap_size = min(setting.swap_size, k - 1)
     smaller = replace(setting, k=k, swap_size=swap_size, zones=min(setting.zones, k))
     points = []
-    for point in descents(smaller, rng, restarts * 2 // 3, Deadline(deadline.remaining / 3)):
+    for point in descents(smaller, rng, steps * 2 // 3, Deadline(deadline.remaining / 3)):
         points.append(point)
         if point.optimum < ZERO:
             break
