@@ -39,7 +39,7 @@ class MatrixSpace(Space):
         if (durations := in_minutes(matrix)) is not None:
             self.unit = MINUTES
         if directed is False and np.ma.isMA(matrix) and durations is None:
-            matrix = matrix.astype(float).filled(np.nan)  # the other half may fill the gaps
+            matrix = np.ma.filled(matrix.astype(float), np.nan)  # the other half may fill the gaps
         array = float_array("matrix", matrix if durations is None else durations)
         if array.ndim == 1 and is_condensed(len(array)) and not axis_names(matrix, "index"):
             array = squareform(array)

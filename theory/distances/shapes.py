@@ -76,14 +76,14 @@ def declared_systems(table: Any) -> dict[Any, str | None]:
         columns = table.items() if hasattr(table, "columns") else [(table.name or 0, table)]
         found = {name: c.array.crs for name, c in columns if has_geometry(c)}
         found = {name: crs and crs.to_string() for name, crs in found.items()}
-    elif hasattr(schema := getattr(table, "schema", None), "metadata"):
-        for field in schema:
+    elif hasattr(getattr(table, "schema", None), "metadata"):
+        for field in table.schema:
             about = field.metadata or {}
             if about.get(b"ARROW:extension:name", b"").startswith(b"geoarrow."):
                 extension = json.loads(about.get(b"ARROW:extension:metadata") or "{}")
                 found[field.name] = extension.get("crs")
         # In GeoParquet a missing "crs" means degrees, and null means unknown.
-        columns = json.loads((schema.metadata or {}).get(b"geo", "{}")).get("columns", {})
+        columns = json.loads((table.schema.metadata or {}).get(b"geo", "{}")).get("columns", {})
         found |= {name: about.get("crs", DEGREES) for name, about in columns.items()}
     return {name: system and system_name(system) for name, system in found.items()}
 
@@ -123,7 +123,9 @@ def _coordinates(
             f"{name}: row {is_bad.argmax()} is not one point. Drop that row, or pass a point for "
             "each shape, such as its centroid."
         )
-    found = locate(points, min(declared_systems(shapes).values()) or system, is_geographic, target)
+    found = locate(
+        points, one_system([system, *declared_systems(shapes).values()]), is_geographic, target
+    )
     axes = ["lon", "lat"] if found.is_geographic else list("xyz")[: points.shape[1]]
     return pd.DataFrame(found.points, getattr(shapes, "index", None), axes), found
 

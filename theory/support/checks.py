@@ -161,7 +161,7 @@ def warn_of_numbered_names(name: str, values: Any, names: Names | None) -> None:
     numbers = [x for x in values if isinstance(x, Integral)] if names is not None else []
     texts = list(map(str, names or ())) if numbers else []
     known = set(texts)
-    if {texts[x] for x in numbers} != set(map(str, numbers)):  # type: ignore[call-overload]
+    if {texts[x] for x in numbers} != set(map(str, numbers)):
         for number in (x for x in map(int, numbers) if str(x) in known and texts[x] != str(x)):
             warnings.warn(
                 f"{name}: {number} counts from 0, so it stands for {texts[number]!r}. For the one "

@@ -19,7 +19,7 @@ from .roles import Roles
 _POSITION = re.compile(
     r"geo(m|metry|hash|point)?|wk[tb]|coord.*|position|location|latl[no]+g?|mgrs"
 )
-_HEMISPHERE = re.compile(r"hemi.*|ns|ew|n|e|ref|dir|direction|sign|compass")
+_HEMISPHERE = re.compile(r".*hemi.*|n/?s|e/?w")
 _NUMBERED_OR_DATED = re.compile(r"\D*\d+$|\d+[-/.]\d+[-/.]")
 _GRID = re.compile(r"(?!\D*\d+$)[\w+]{5,16}")  # a geohash, or a cell of another grid
 _SIDES = {"lat": "NS", "lon": "EW", "y": "NS", "x": "EW"}
@@ -115,7 +115,8 @@ def with_signs(table: Table, columns: list[Column], is_geographic: bool) -> list
             side = "lat" if min(found, key="NSEW".index) in "NS" else "lon"
             values, is_negative = table.numbers(column), np.isin(letters, ["S", "W"])
             is_foreign = ~np.isin(letters, ["", *_SIDES[compass(name) or side]])
-            for row in np.flatnonzero(is_foreign | ((values < 0) & np.isin(letters, ["N", "E"]))):
+            is_foreign |= (values < 0) & np.isin(letters, ["N", "E"])
+            for row in np.flatnonzero(is_foreign).tolist():
                 table.fault(row, column, f"{letters[row]} does not fit {column.cell(row)!r:.40}")
             name = side if is_geographic else name or side
             signed[at] = Column(name, column.position, np.where(is_negative, -abs(values), values))
@@ -130,23 +131,18 @@ def _letters(column: Column, number: str = "") -> np.ndarray:
 def _letters_elsewhere(table: Table, column: Column) -> np.ndarray:
     """The compass letters for a column's rows that stand in another column, or in its name."""
     role, sides = compass(column.name), _SIDES.get(compass(column.name) or "", "NSEW")
-    for other in (c for c in table.columns if c.kind == "text" and len(c.distinct) <= 5):
+    others = table.columns if role or len(table.columns) in (4, 5, 6) else []
+    for other in (c for c in others if c.kind == "text" and len(c.distinct) <= 5):
         is_beside = other.position == column.position + 1
-        is_named = compass(other.name) or says(other.name, _HEMISPHERE)
+        is_named = compass(other.name) in ("lat", "lon") or _HEMISPHERE.fullmatch(fold(other.name))
         if not (is_beside or (is_named and role)):
             continue
         letters, is_short = _letters(other, "1 "), max(map(len, other.distinct)) == 1
-        if (
-            np.isin(letters, ["S", "W"]).any()
-            and (np.isin(letters, list(sides)) | other.missing()).all()
-        ):
-            if is_named or (is_short and not other.name and len(table.columns) > 3):
+        if (letters != "").any() and (np.isin(letters, list(sides)) | other.missing()).all():
+            if is_named or (is_short and not other.name):
                 return letters
-            if (
-                is_short
-                and role
-                and not (only_describes(other.name) or table.values(column).min() < 0)
-            ):
+            is_harmless = only_describes(other.name) or not np.isin(letters, ["S", "W"]).any()
+            if is_short and role and not (is_harmless or table.values(column).min() < 0):
                 raise table.source.error(
                     f"column {other} may give the signs of column {column}. If it does, rename it "
                     "to hemisphere. Otherwise remove it."

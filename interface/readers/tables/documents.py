@@ -38,7 +38,7 @@ FOREIGN_BYTES = (
     (r"\A\xd0\xcf\x11\xe0", "an old or encrypted Excel file", "Save it as .xlsx or CSV."),
 )
 _NODE = r"(\([^()]*\)|[^\s,;]+)[\s,;]+"
-_EDGE = re.compile(rf"{_NODE}{_NODE}(\{{(?:'.*)?\}})\s*")
+_EDGE = re.compile(rf"^{_NODE}{_NODE}(\{{(?:'.*)?\}})\s*$")
 
 
 def reject_foreign(start: str, formats: Iterable[tuple[str, str, str]], source: Source) -> None:
@@ -57,7 +57,7 @@ def table_from_networkx(text: str, source: Source) -> Table | None:
     for number, line in enumerate(text.split("\n"), 1):
         if line.strip() and not line.startswith("#"):
             try:
-                u, v, data = _EDGE.findall(line)[0] if _EDGE.fullmatch(line) else ()
+                [(u, v, data)] = _EDGE.findall(line)
                 data = re.sub(r"\b(?:np\.\w+|Decimal)\(([^()]*)\)", r"\1", data)
                 records.append({"u": u, "v": v} | ast.literal_eval(data) | {"u": u, "v": v})
             except (ValueError, SyntaxError, TypeError, RecursionError):

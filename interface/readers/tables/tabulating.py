@@ -90,7 +90,7 @@ def table_from_array(values: Any, source: Source) -> Table:
     names, index, systems = axis_names(frame, "columns"), frame.index, declared_systems(values)
     if source.header not in (None, names is not None):
         raise source.error(f"its columns have {'' if names else 'no '}names. Leave header out.")
-    columns = []
+    columns: list[Column] = []
     for at, (label, series) in enumerate(frame.items()):
         columns.append(_column(str(label) if names else "", at, series, label in systems))
         columns[-1].system = systems.get(label)
@@ -127,7 +127,7 @@ def table_from_records(
                 found.setdefault(name, {})[row] = str(cell)
     job = f"the {len(records):,} {word}s with {len(found):,} different attributes"
     source.require_memory(40 * len(records) * len(found), job)
-    columns = []
+    columns: list[Column] = []
     for name, cells in found.items():
         texts = np.full(len(records), "", dtype=object)
         texts[list(cells)] = list(cells.values())

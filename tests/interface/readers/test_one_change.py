@@ -131,8 +131,7 @@ def masks(rng):
         (squareform(matrix), from_distances),
         (matrix, read),
     ):
-        masked = np.ma.array(values, copy=True)
-        masked.flat[1] = np.ma.masked
+        masked = np.ma.array(values, mask=np.arange(values.size).reshape(values.shape) == 1)
         yield [
             (partial(reader, np.ma.array(values)), matrix),
             (partial(reader, masked), np.nan * matrix),

@@ -140,6 +140,7 @@ def test_the_edge_lists_of_networkx(graph, options, expected):
         "lat,NS,lon,EW\n51.5,N,3.0,W\n33.75,S,1.5,E\n",
         "lat,lon,lat_dir,lon_dir\n51.5,3.0,north,west\n33.75,1.5,south,east\n",
         "GPSLatitude,GPSLatitudeRef,GPSLongitude,GPSLongitudeRef\n51.5,N,3.0,W\n33.75,S,1.5,E\n",
+        "lat,lon,direction\n51.5,-3,S\n-33.75,1.5,N\n",
         "lat,lon,region\n51.5,-3,West\n-33.75,1.5,West\n",
     ],
 )
