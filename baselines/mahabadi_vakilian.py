@@ -1,5 +1,6 @@
 """The local search of Mahabadi and Vakilian (ICML 2020)."""
 
+import warnings
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -47,14 +48,17 @@ def mahabadi_vakilian(
     start = greedy(relaxed, gamma=settings.cover).center_indices
     assert start is not None
     # These are the zones and moves of Algorithm 2, whose threshold is ε/k.
-    found = anchored(
-        relaxed,
-        gamma=settings.cover,
-        epsilon=settings.epsilon * instance.k,
-        swap_size=settings.swap_size,
-        start=start.tolist(),
-        time_limit=deadline.remaining,
-    )
+    with warnings.catch_warnings():
+        # Single swaps are the publication's own setting, and `guarantee` claims no cost for them.
+        warnings.filterwarnings("ignore", ".*swap_size=1")
+        found = anchored(
+            relaxed,
+            gamma=settings.cover,
+            epsilon=settings.epsilon * instance.k,
+            swap_size=settings.swap_size,
+            start=start.tolist(),
+            time_limit=deadline.remaining,
+        )
     return replace(found, fairness=instance.evaluate(found.center_indices).fairness)
 
 

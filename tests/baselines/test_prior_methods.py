@@ -196,3 +196,8 @@ def test_a_table_that_cannot_fit_is_refused(method, monkeypatch):
 def test_the_sdp_extra_admits_no_cvxpy_that_is_too_old():
     (wanted,) = [Requirement(line) for line in metadata.requires("fairk") if "cvxpy" in line]
     assert "1.5.1" not in wanted.specifier and "1.5.2" in wanted.specifier
+
+
+@pytest.mark.filterwarnings("error")
+def test_mahabadi_vakilian_gives_no_warning_at_its_published_settings():
+    assert fairk.solve(cloud(0), "mahabadi-vakilian").n_centers == 4
