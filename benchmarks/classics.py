@@ -181,3 +181,24 @@ def copeland(instance):
     ranks = _ranks(instance)
     prefer = np.einsum("i,iab->ab", instance.weights, ranks[:, :, None] < ranks[:, None, :])
     return [((prefer > prefer.T) | np.triu(prefer == prefer.T, 1)).sum(axis=1).argmax()]
+
+
+def anchored_swaps(instance, gamma=6):
+    """Algorithm 2 with single swaps: local search among the sets that serve the anchors' zones."""
+    among, distances, anchors = instance.client_distances(), instance.distances(), []
+    radii, cost = instance.radii, cost_of(instance)
+    for client in np.argsort(radii, kind="stable"):
+        if radii[client] < np.inf and all(
+            among[client, a] > gamma * radii[client] for a in anchors
+        ):
+            anchors.append(client)
+    zones = distances[anchors] <= radii[anchors, None] * (1 + 1e-9)
+    centers = list(dict.fromkeys([*distances[anchors].argmin(axis=1), *first(instance)]))
+    centers = centers[: instance.k]
+    while True:
+        others = [c for c in range(instance.n_candidates) if c not in centers]
+        sets = [[*centers[:i], c, *centers[i + 1 :]] for i in range(len(centers)) for c in others]
+        best = min((s for s in sets if zones[:, s].any(axis=1).all()), key=cost, default=centers)
+        if cost(best) >= cost(centers) * (1 - 1e-9):
+            return centers
+        centers = best

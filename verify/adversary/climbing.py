@@ -17,6 +17,7 @@ from ..small_instances.designs import (
     Design,
     draw_design,
     featureless,
+    grid_sketch,
     sketch_of,
     stable_sketch,
     varied,
@@ -101,6 +102,12 @@ class Climb:
                     sketch = stable_sketch(design, self._rng)
                     if sketch and (spot := (yield from self._visit_design(sketch))):
                         stable.append(spot)
+                elif design.geometry == "graph" and (
+                    draw % 8 == 0 or self.family.power == math.inf
+                ):
+                    sketch = grid_sketch(design, span(self.family.clients)[1], self._rng)
+                    if seen := (yield sketch):
+                        stable.append(_Spot(sketch, self._height(seen)))
             spots = yield from self._race(_DESIGN_ROUND, spots, self._advance_design)
             if best := max(spots + stable, key=lambda spot: spot.height, default=None):
                 yield from self._crown(best, _DESIGN_ROUND.champion_steps)

@@ -18,6 +18,7 @@ from ..small_instances.sketch import Case
 from ..small_instances.zoned import has_room_for_zones
 from .climbing import Climb, Walk
 from .presenting import shrink_closest, shrink_witness
+from .traced import TracedSearch
 from .trial import Findings, Measurement, Proof, Stop, Trial, Visit
 from .zoned_climbing import ZonedClimb
 
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 #: The fraction of a time limit that is kept for shrinking.
 _KEPT_TIME = 0.08
 TIGHTEST_STEPS = 1200
+_EARLY_WORK = 5000
 #: With their linear programs, the designs then take less time than the free climb.
 _DESIGN_SHARE = 0.4
 
@@ -47,6 +49,7 @@ def search(
     larger: Family | None = None,
     with_designs: bool = True,
     describe: Callable[[Case, Measurement], Proof | None] | None = None,
+    traced: TracedSearch | None = None,
 ) -> Findings[Proof]:
     """Look for a case whose ratio exceeds 1, and shrink it.
 
@@ -94,9 +97,12 @@ def search(
             if larger is not None:  # these start later, since a small witness is the better one
                 lanes.append(_Lane(larger, climb(larger, "large").from_fresh_starts(), 0.4, 128))
                 lanes.append(_Lane(larger, climb(larger, "large designs").from_designs(), 0.6, 128))
+            if traced is not None:
+                walk = traced.walk(instances, Random(f"traced {seed}"), lambda: found.closest)
+                lanes.append(_Lane(instances, walk, 2, 100, lambda: _turn_after(traced.work)))
             _climb(lanes, trial)
         trial.deadline = end
-        if found.witness is None and found.closest and describe:
+        if found.verdict == "survived" and found.closest and describe:
             steps = min(TIGHTEST_STEPS, found.examples)
             found.tightest = shrink_closest(
                 _sketched(found.closest, around), trial, describe, steps
@@ -129,7 +135,7 @@ def _sketched(visit: Visit, family: Family | None) -> Visit:
     return visit._replace(sketch=sketch_from(visit.case.instance, family), family=family)
 
 
-@dataclass
+@dataclass(eq=False)
 class _Lane:
     """A walk, with the examples that it gets for each one of the first lane, and its next turn."""
 
@@ -137,15 +143,26 @@ class _Lane:
     walk: Walk[None]
     share: float
     due: float = 0.0
+    #: The earliest turn that it has earned, if its examples take other work too.
+    earliest: Callable[[], float] = float
     seen: Measurement | None = None
+
+
+def _turn_after(work: float) -> float:
+    """Tracing pays early or not at all. So it gets much at first, and little later on."""
+    return min(work, _EARLY_WORK) / 4 + max(0, work - _EARLY_WORK) * 1.5
 
 
 def _climb(lanes: list[_Lane], trial: Trial[Proof]) -> None:
     """The lanes take turns, until one has a witness."""
     while trial.findings.witness is None:
         lane = min(lanes, key=attrgetter("due"))
-        lane.due += 1 / lane.share
-        sketch = lane.walk.send(lane.seen)
+        try:
+            sketch = lane.walk.send(lane.seen)
+        except StopIteration:
+            lanes.remove(lane)
+            continue
+        lane.due = max(lane.due + 1 / lane.share, lane.earliest())
         lane.seen = trial.count(sketch, lane.family)
         if lane.seen is not None:
             sketch.attend_to(*lane.seen.focus)

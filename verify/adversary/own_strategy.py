@@ -5,7 +5,7 @@ import random
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -60,12 +60,6 @@ def _scratch_folder() -> Iterator[None]:
             configuration.set_hypothesis_home_dir(getattr(home, "path", home))  # by its version
 
 
-def _outside_any_given(test: Callable[[], None]) -> None:
-    """Hypothesis refuses a test within a test, and takes no context to mean none is running."""
-    with control._current_build_context.with_value(None):
-        test()
-
-
 def _is_simpler_witness(case: Case, trial: Trial[Any]) -> bool:
     """A ratio of ∞, as over an optimum of 0, does not take the place of a finite one."""
     with suppress(Skipped):
@@ -75,6 +69,14 @@ def _is_simpler_witness(case: Case, trial: Trial[Any]) -> bool:
     return False
 
 
+@contextmanager
+def _outside_any_given() -> Iterator[None]:
+    """Hypothesis refuses a test within a test, and has no public way to allow just this one."""
+    with control._current_build_context.with_value(None):
+        yield
+
+
+@_outside_any_given()
 def search_strategy(
     strategy: Any, trial: Trial[Any], seed: int, vary_centers: bool, vary_seed: bool
 ) -> None:
@@ -123,7 +125,7 @@ def search_strategy(
     with _ONE_AT_A_TIME, _scratch_folder():
         coins = _Coins()
         try:
-            _outside_any_given(holds)
+            holds()
         except (_Broken, _Leave, Unsatisfiable):
             pass
         except Flaky:  # an algorithm with coins of its own; the witness records what it returned

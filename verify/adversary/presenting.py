@@ -14,6 +14,7 @@ import numpy as np
 
 from fairk.theory.problem.guarantee import violates
 
+from ..small_instances.drawing import draw_sketch
 from ..small_instances.examples import sketch_from
 from ..small_instances.family import Skipped, names, span
 from ..small_instances.sketch import Case, Sketch
@@ -21,7 +22,7 @@ from .climbing import Climb
 from .shrinking import less_degenerate, shrink, with_plain_radii
 from .trial import Measurement, Proof, Stop, Trial, Visit
 
-_STEPS, _SEARCH_STEPS = 3000, 1000
+_STEPS, _SEARCH_STEPS = 3000, 1200
 #: The fraction of its ratio that the tightest case gives up, if that makes its numbers small.
 _LOSS = 0.005
 
@@ -83,7 +84,7 @@ class _Shrinker:
         yield from less_degenerate(sketch)
 
     def search_afresh(self) -> bool:
-        """Climb for a while among instances that are hardly larger, and not degenerate."""
+        """Search for a while among instances that are hardly larger, and not degenerate."""
         assert self.best.sketch is not None
         family, instance = self._family, self.best.case.instance
         (fewest, most), (least_k, most_k) = span(family.clients), span(family.k)
@@ -95,13 +96,22 @@ class _Shrinker:
             distinct=True,
             vary_scale=False,
         )
-        walk, seen = Climb(small, Random(0), True, True).from_fresh_starts(), None
-        for _ in range(min(_SEARCH_STEPS, self.steps_left // 2)):
-            sketch = with_plain_radii(walk.send(seen))
+        walk, seen, rng = Climb(small, Random(0), True, True).from_fresh_starts(), None, Random(0)
+
+        def simple_choice(least: int, most: int) -> int:
+            return min(rng.randint(least, most), rng.randint(least, most))
+
+        for step in range(steps := min(_SEARCH_STEPS, self.steps_left // 2)):
+            # Small whole numbers come first, since they have many ties.
+            is_drawn = step < steps // 2
+            sketch = with_plain_radii(
+                draw_sketch(small, simple_choice) if is_drawn else walk.send(seen)
+            )
             visit = self.visit(sketch) if sketch.case(small) else None
             if self.takes(visit, if_better=True):
                 return True
-            seen = visit.measurement if visit and not violates(visit.measurement.ratio) else None
+            is_useful = not is_drawn and visit and not violates(visit.measurement.ratio)
+            seen = visit.measurement if visit and is_useful else None
         return False
 
 
@@ -113,6 +123,8 @@ def shrink_witness(trial: Trial[Proof]) -> None:
         shrinker.run()
         if degeneracies(shrinker.best) and shrinker.search_afresh():
             shrinker.run()
+        if shrinker.best.sketch is not None:
+            trial.findings.needs_its_scale = abs(shrinker.best.sketch.exponent) > 0
 
 
 def shrink_closest(
@@ -132,7 +144,7 @@ def shrink_closest(
                 trial.note_ratio(visit)
                 raise Stop
             return False
-        if not seen.nontrivial or seen.closeness < record * (1 - loss):
+        if seen.closeness < record * (1 - loss):
             return False
         record = max(record, seen.closeness)
         trial.note_ratio(visit)

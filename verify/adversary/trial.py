@@ -82,13 +82,15 @@ class Findings(Generic[Proof]):
     #: The largest ratio of a non-trivial case, leaving out violations that were not confirmed.
     worst: float = 0.0
     worst_case: Case | None = None
-    #: The non-trivial case of most closeness, and what ``describe`` made of it after shrinking.
+    #: The case of most closeness, and what ``describe`` made of it after shrinking.
     closest: Visit | None = None
     tightest: Proof | None = None
     #: Violations in floating point that exact arithmetic did not bear out.
     unconfirmed: int = 0
     #: What ``confirm`` returned for the smallest violation.
     witness: Proof | None = None
+    #: Shrinking could not bring the witness's lengths to an ordinary scale.
+    needs_its_scale: bool = False
     timed_out: bool = False
     #: Of the cases that met the hypotheses: their geometries, and the least and most of each size.
     geometries: set[str] = field(default_factory=set)
@@ -175,9 +177,8 @@ class Trial(Generic[Proof]):
 
     def note_ratio(self, visit: Visit) -> None:
         found, measurement = self.findings, visit.measurement
-        if not measurement.nontrivial:
-            return
-        if found.worst_case is None or measurement.ratio > found.worst:
+        is_worse = found.worst_case is None or measurement.ratio > found.worst
+        if measurement.nontrivial and is_worse:
             found.worst, found.worst_case = measurement.ratio, visit.case
         if measurement.closeness > (found.closest.measurement.closeness if found.closest else 0):
             found.closest = visit

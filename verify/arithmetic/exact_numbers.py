@@ -280,7 +280,7 @@ def _near(roots: Roots) -> Fraction:
     """The sum to a relative 2⁻⁶⁴, and so with its true sign."""
     bits, size = 96, sum(abs(c) for c in roots.values())
     while True:
-        scaled = sum(c * math.isqrt(radicand << 2 * bits) for radicand, c in roots.items())
+        scaled: Any = sum(c * math.isqrt(radicand << 2 * bits) for radicand, c in roots.items())
         if abs(scaled) >= size * 2**64:  # each whole root is off by less than 1
             return Fraction(scaled, 1 << bits)
         bits *= 2

@@ -203,7 +203,7 @@ class Claim:
             nontrivial=ratio > 1 or any(item.met and item.nontrivial for item in items),
             met=any(item.met for item in items),
             guides=guides_of(items),
-            closeness=ratio,
+            closeness=highest_ratio([item for item in items if item.nontrivial]),
         )
 
     def _confirm(self, case: Case, _: Measurement | None = None) -> Witness | None:

@@ -125,9 +125,16 @@ class Sides:
         return all(a is not None and math.isclose(a, rounded(b), rel_tol=EXCESS) for a, b in pairs)
 
     def __str__(self) -> str:
-        left, right = (f"{rounded(side):.10g}" for side in (self.left, self.right))
+        left, right = map(_written, (self.left, self.right))
         outcome = f"fails: {left} > {right}" if self.fails() else f"holds: {left} ≤ {right}"
         return f"{self.words} {outcome}"
+
+
+def _written(value: Any) -> str:
+    """In ten digits, or as a short fraction if that is exact and they are not."""
+    digits = f"{rounded(value):.10g}"
+    is_short = isinstance(value, Fraction) and 1 < value.denominator < 10**6
+    return f"{value}" if is_short and Fraction(digits) != value else digits
 
 
 def worst_sides(items: Sequence[Inequality]) -> Sides | None:

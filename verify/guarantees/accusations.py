@@ -67,9 +67,9 @@ def _on_cost(attempt: Attempt) -> Witness:
 def _on_inequality(attempt: Attempt) -> Witness:
     sides, is_mean = worst_sides(attempt.inequalities), attempt.promise.in_expectation
     assert sides is not None
-    over = "in the mean over all its random choices" if is_mean else "for its answer"
+    over = "In the mean over the algorithm's random choices" if is_mean else "For the answer"
     witness = _witness(attempt, "inequality", "", float(sides.left), float(sides.right))
-    description = f"{attempt.promise.label}: {over}, {sides}."
+    description = f"{over},"  # the recheck adds the exact sides
     return replace(witness, description=description, runs=attempt.outcomes.runs() * is_mean)
 
 

@@ -5,6 +5,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -15,10 +16,12 @@ from fairk.theory.support.display import listing
 from fairk.theory.support.progress import Deadline
 
 from ..adversary.engine import search
+from ..adversary.traced import TracedSearch
 from ..evidence.user_function import Function
 from ..small_instances.family import GEOMETRIES, Family
 from ..small_instances.kernels import load_kernels
 from .judging import PromiseTest
+from .on_symbols import ratios_of
 from .promises import Promise
 from .report import Report
 from .scope import scope
@@ -28,6 +31,10 @@ if TYPE_CHECKING:
 
 #: A number, or a function that gives it for an instance.
 Bound = float | Callable[[Instance], float | None] | None
+_SCALE = (
+    " No such instance was found at an ordinary scale, so look for an absolute tolerance, or a "
+    "large number that stands for ∞. vary_scale=False leaves such scales out."
+)
 
 
 def falsify(
@@ -167,10 +174,12 @@ def falsify(
         deadline=Deadline(time_limit),
         long_walks=len(where["examples"]),
     )
+    traced = TracedSearch(ratios_of, (adapter, objective, inequality))
     found = search(
         measure=test.measure,
         confirm=test.confirm,
         describe=test.describe,
+        traced=traced if trace and not in_expectation else None,
         seed=seed,
         max_examples=max_examples,
         time_limit=time_limit,
@@ -179,6 +188,8 @@ def falsify(
         **where,
     )
     test.settle(found, test.confirm)
+    if found.witness and found.needs_its_scale:
+        found.witness = replace(found.witness, description=found.witness.description + _SCALE)
     untested = tuple(f"examples[{i}]: {why}" for i, why in found.skipped_examples.items())
     if untested and found.witness is None:
         warnings.warn(f"Not tested: {listing(untested, 5)}.", stacklevel=2)
@@ -199,6 +210,8 @@ def falsify(
         skipped=found.skipped.total(),
         why_skipped="; ".join(f"{n:,} {why}" for why, n in found.skipped.most_common()),
         untested_examples=untested,
+        traced=traced.runs,
+        why_not_traced=traced.why_not,
         tightest=found.witness or found.tightest,
         _has_objective=objective is not None,
         _has_inequality=inequality is not None,

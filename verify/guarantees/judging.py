@@ -84,7 +84,7 @@ class PromiseTest:
             met=bool(has_factor or fault or met or not items),
             is_feasible=attempt.reference.centers is not None,
             guides=guides,
-            closeness=closeness if is_plain else 0.0,
+            closeness=closeness if is_plain and promise.nontrivial else 0.0,
             focus=_focus(attempt, answer.worst_clients, answer.run.center_indices),
             answer=() if fault else answer.run.center_indices or (),
             fault=fault.fault[0] if fault and fault.fault else "",
@@ -150,7 +150,7 @@ def _rechecked(witness: Witness) -> Witness | None:
     )
     if ratio is not None and 1 < ratio.denominator < 10**9:
         remarks = f" The ratio is exactly {ratio}.{remarks}"
-    witness = replace(witness, description=witness.description + remarks, exact_ratio=ratio)
+    witness = replace(witness, description=description + remarks, exact_ratio=ratio)
     return witness if metric.passed else None
 
 

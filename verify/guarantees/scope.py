@@ -8,6 +8,7 @@ from fairk.theory import InputError, Instance
 from fairk.theory.support.checks import real_number
 
 from ..small_instances.family import MOST_CLIENTS, Family, family_of, names, span
+from ..small_instances.reference import sizes_to_try
 
 _LARGE = {"k": 12, "clients": 40}
 #: The optimum of a user's objective takes a call for every set, so all its sizes are smaller.
@@ -44,7 +45,9 @@ def scope(
         if power != 1:
             examples = [example.replace(power=power) for example in examples]
         return {"instances": instances, "examples": examples}
-    around = instances
+    around, most = instances, span(instances.clients)[1]
+    if has_objective:
+        sizes_to_try(most, span(instances.k or most)[1])
     for number, example in enumerate(examples):
         dimension = 1 if example.points is None else example.points.shape[1]
         places = min(max(example.n_clients, example.n_candidates), MOST_CLIENTS)

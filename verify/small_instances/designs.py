@@ -234,6 +234,27 @@ def _layout(design: Design, size: int, joins: list[tuple[int, int, float]]) -> F
     return np.minimum(edges, edges.T) if is_graph else points
 
 
+def grid_sketch(design: Design, most: int, rng: Random) -> Sketch:
+    """Clients in rows and columns, with no decoys. It misleads algorithms that start from clients.
+
+    Each column is a star around a rival, and each row is a clique. Other rivals are far clients.
+    """
+    k, columns = design.k, rng.randint(1, design.k)
+    rows = max(1, min(rng.randint(2, 5), (most - k) // columns))
+    column, row = np.divmod(np.arange(rows * columns), rows)
+    size, spoke, link = k + len(row), rng.randint(1, 2), rng.randint(1, 4)
+    edges = np.full((size, size), np.inf)
+    edges[0, 1:k] = 4 * (spoke + link)
+    edges[column, k + np.arange(len(row))] = spoke
+    edges[k:, k:][(row[:, None] == row) & (column[:, None] != column)] = link
+    places, everyone = np.arange(size, dtype=float), np.ones(size, bool)
+    layout, weights = _UNIT_LENGTH * np.minimum(edges, edges.T), _UNIT_WEIGHT * (places >= columns)
+    roles = everyone, everyone.copy(), 1.0 * weights, np.full(size, np.inf), places, places.copy()
+    sketch = Sketch("graph", design.radii_kind, design.apart, k, layout, *roles)
+    order = [*range(k), *(k + np.argsort(rng.choice((row, column)), kind="stable"))]
+    return sketch.select(order[:: rng.choice((1, -1))])
+
+
 def featureless(sketch: Sketch) -> Sketch:
     """As many clients and candidates, with no reason to prefer one set of centres to another."""
     flat = sketch.copy()

@@ -49,12 +49,8 @@ def with_objective(
     reference: Reference, objective: Objective, instance: Instance, distances: Floats
 ) -> Reference:
     """The same for another objective. It may rise with a centre, so smaller sets are tried too."""
-    m, sizes = instance.n_candidates, range(1, min(instance.k, instance.n_candidates) + 1)
-    if (count := sum(count_sets(m, size) for size in sizes)) > _MOST_CALLS:
-        raise InputError(
-            f"The optimum of an objective is found by trying every set, and {m} candidates with "
-            f"k = {instance.k} have {count:,}. Lower k or clients, to at most {_MOST_CALLS:,} sets."
-        )
+    m = instance.n_candidates
+    sizes = sizes_to_try(m, instance.k)
     serves = within(distances, instance.radii[:, None])
     best, optimum, highest = None, math.inf, 0.0
     for size in sizes:
@@ -67,6 +63,16 @@ def with_objective(
     if reference.highest_fairness > 1:  # the algorithm may also return a set that was not tried
         highest = math.inf
     return reference._replace(centers=best, optimum=optimum, highest_cost=highest)
+
+
+def sizes_to_try(m: int, k: int) -> range:
+    sizes = range(1, min(k, m) + 1)
+    if (count := sum(count_sets(m, size) for size in sizes)) > _MOST_CALLS:
+        raise InputError(
+            f"The optimum of an objective is found by trying every set, and {m} candidates with "
+            f"k = {k} have {count:,}. Lower k or clients, to at most {_MOST_CALLS:,} sets."
+        )
+    return sizes
 
 
 def objective_value(objective: Objective, instance: Instance, centers: list[int]) -> float:
