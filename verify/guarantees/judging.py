@@ -145,12 +145,14 @@ def _rechecked(witness: Witness) -> Witness | None:
         return None
     check_metric(witness.instance, metric := Recheck(""))
     remarks = metric.as_remarks()
-    remarks += "".join(
-        f" {text[text.index(INEXACT) :]}." for _, text in found.lines if INEXACT in text
-    )
-    if ratio is not None and 1 < ratio.denominator < 10**9:
+    last = found.lines[-1][1]
+    if witness.kind == "inequality":  # that line has the exact sides
+        remarks = f" {last}.{remarks}"
+    elif INEXACT in last:
+        remarks += f" {last}."
+    elif ratio is not None and 1 < ratio.denominator < 10**9:
         remarks = f" The ratio is exactly {ratio}.{remarks}"
-    witness = replace(witness, description=description + remarks, exact_ratio=ratio)
+    witness = replace(witness, description=witness.description + remarks, exact_ratio=ratio)
     return witness if metric.passed else None
 
 
