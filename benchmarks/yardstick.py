@@ -1,24 +1,20 @@
-"""How near `falsify` comes to the worst cases of classic algorithms, beside another release.
+"""How near `falsify` comes to the worst cases of classic algorithms, and how fast.
 
-Usage: python benchmarks/yardstick.py [reach] [refute] [soon] [--peer FOLDER] [--seeds N]
+Usage: python benchmarks/yardstick.py [reach] [refute] [soon] [overhead] [--seeds N]
 
-FOLDER holds the package `fairk` of the other release. All times are processor time.
+All times are processor time.
 """
 
 import argparse
 import inspect
-import json
 import math
-import os
 import statistics
-import subprocess
-import sys
 import time
 from typing import Any, NamedTuple
 
 import classics as c
 import numpy as np
-from common import print_header, print_row
+from common import print_header, print_row, timed
 
 import fairk
 from fairk.verify import falsify
@@ -96,6 +92,10 @@ FALSE = {
     "A client drawn by weight, k-means": row(
         c.plus_plus, 1.98, k=1, power=2, geometry="euclidean", **OWN
     ),
+    "Algorithm 2 with single swaps, k = 2": Row(c.anchored_swaps, None, 100, {"k": 2}),
+    "Copeland": row(c.copeland, 4.95, k=1),
+    "Borda": row(c.borda, 15, k=1),
+    "Reverse greedy, k-center, k = 3": row(c.reverse_greedy, 3.8, k=3, power=math.inf, **OWN),
 }
 
 
@@ -119,7 +119,7 @@ def on_any_instance(algorithm, measure, bound, **options):
     return Row(algorithm, None, bound, options, measure)
 
 
-#: False promises that a plain climb refutes too.
+#: False guarantees that hill climbing alone refutes.
 SOON = {
     "Greedy addition, cost": on_any_instance(c.greedy, "cost", 10),
     "The optimum without radii, fairness": on_any_instance(optimum_without_radii, "fairness", 7),
@@ -138,15 +138,8 @@ def is_random(algorithm):
 
 
 def attack(row, seed, seconds):
-    algorithm, options = row.algorithm, {row.measure: row.bound, **row.options}
-    if is_random(algorithm):
-        options["in_expectation"] = True
-        if "examples" not in inspect.signature(falsify).parameters:  # a release without `rng`
-
-            def algorithm(instance, seed):
-                return row.algorithm(instance, np.random.default_rng(seed))
-
-    return falsify(algorithm, seed=seed, max_examples=None, time_limit=seconds, **options)
+    options = {row.measure: row.bound, "in_expectation": is_random(row.algorithm), **row.options}
+    return falsify(row.algorithm, seed=seed, max_examples=None, time_limit=seconds, **options)
 
 
 def true_mean(algorithm, instance, drawn=()):
@@ -190,7 +183,7 @@ def refute(row, seed, seconds):
 
 SECTIONS = {
     "reach": (reach, ROWS, 3.0),
-    "refute": (refute, FALSE, 10.0),
+    "refute": (refute, FALSE, 4.0),
     "soon": (refute, SOON, 10.0),
 }
 
@@ -215,32 +208,36 @@ def cells(section, runs):
 
 
 def print_table(section, arguments):
-    peer = {}
-    if arguments.peer:
-        options = [f"--{name}={vars(arguments)[name]}" for name in ("seeds", "seconds", "only")]
-        command = [sys.executable, __file__, section, "--json", *options]
-        environment = os.environ | {"PYTHONPATH": arguments.peer}
-        peer = json.loads(subprocess.check_output(command, env=environment))
     names = ["refuted", *(("median", "lowest") if section == "reach" else ("median s", "most s"))]
-    print_header("algorithm", "known", "bound", *names, *(f"peer: {n}" for n in names if peer))
+    print_header("algorithm", "known", "bound", *names)
     for name, runs in measured(section, arguments):
         row = SECTIONS[section][1][name]
         known = f"{row.known:.4g}" if row.known and section == "reach" else ""
-        theirs = cells(section, peer[name]) if peer else ()
-        print_row(name, known, f"{row.bound:.4g}", *cells(section, runs), *theirs)
+        print_row(name, known, f"{row.bound:.4g}", *cells(section, runs))
+
+
+def print_overhead():
+    """A search of 10,000 examples, beside the algorithm alone on the same instances."""
+    options, instances = {"fairness": 2, **OWN}, []
+    falsify(lambda x: instances.append(x) or c.disjoint_balls(x), trace=False, **options)
+    falsify(c.disjoint_balls, max_examples=300, **options)  # loads the solver
+    jobs = {
+        "The filter alone": lambda: list(map(c.disjoint_balls, instances)),
+        "falsify, trace=False": lambda: falsify(c.disjoint_balls, trace=False, **options),
+        "falsify": lambda: falsify(c.disjoint_balls, **options),
+    }
+    print_header("job", "seconds", "times the filter")
+    seconds = {name: min(timed(job)[1] for _ in range(3)) for name, job in jobs.items()}
+    for name, each in seconds.items():
+        print_row(name, f"{each:.2f}", f"{each / seconds['The filter alone']:.1f}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", metavar="|".join(SECTIONS))
-    parser.add_argument("--peer", metavar="FOLDER")
+    parser.add_argument("sections", nargs="*", metavar="|".join([*SECTIONS, "overhead"]))
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--seconds", type=float, default=0, help="3 for reach, 10 for the others")
+    parser.add_argument("--seconds", type=float, default=0, help="by default 3, 4 and 10")
     parser.add_argument("--only", default="", help="parts of the rows' names, joined by |")
-    parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
-    for section in arguments.sections or SECTIONS:
-        if arguments.json:
-            print(json.dumps(dict(measured(section, arguments))))
-        else:
-            print_table(section, arguments)
+    for section in arguments.sections or [*SECTIONS, "overhead"]:
+        print_overhead() if section == "overhead" else print_table(section, arguments)

@@ -73,7 +73,7 @@ class PromiseTest:
             guides += guides_of(items) or [shares[2]]
         elif not guides:  # then both factors are driven up, and ∞ would end a climb
             guides = [x if x < math.inf else 0.0 for x in (attempt.cost_ratio, attempt.fairness)]
-            closeness = guides[0]
+            closeness, guides = guides[0], guides[:1] if promise.objective else guides
         if not promise.needs_feasible:  # towards instances that have no solution
             guides.append(min(attempt.reference.least_fairness, 2.0))
         is_plain = not attempt.is_estimate and (attempt.reference.optimum or ratio > shares[0])

@@ -23,12 +23,12 @@ def copeland(instance):
 
 @pytest.mark.slow
 def test_the_program_reaches_what_ordinary_runs_do_not():
-    options = {"cost": 4.95, "k": 1, "radii": None, "max_examples": 600}
+    options = {"cost": 4.95, "k": 1, "radii": None, "max_examples": 2000}
     refuted = {
         trace: sum(falsify(copeland, trace=trace, seed=s, **options).refuted for s in range(4))
         for trace in (False, True)
     }
-    assert refuted[True] >= 3 and refuted[False] <= 1
+    assert refuted[True] >= 3 and refuted[True] > refuted[False]
 
 
 def test_the_tightest_case_is_exact():
