@@ -13,7 +13,18 @@ from numpy.typing import NDArray
 from . import symbols
 from .forms import Form, all_of, any_of, negation, variable
 from .run import decider, refuse
-from .symbols import Symbol, add, at_most, equal, extremum, less, lifted, position_of, refusing
+from .symbols import (
+    Symbol,
+    Unspecified,
+    add,
+    at_most,
+    equal,
+    extremum,
+    less,
+    lifted,
+    position_of,
+    refusing,
+)
 
 Array = NDArray[Any]
 #: Up to this length a sorted array is made of min/max terms. A longer one is a chain of decisions.
@@ -85,6 +96,8 @@ def _fresh(item: Any) -> Any:
     """An entry as an array of floats hands it out: a new object, with numpy's arithmetic."""
     if type(item) is Symbol:
         return Symbol(item.form)
+    if type(item) is Unspecified:
+        refuse(item.why)
     return np.float64(item) if type(item) in _PLAIN else item
 
 
@@ -264,14 +277,6 @@ _OWN: dict[str, Callable[..., Any]] = {
 }
 
 
-class _Unspecified:
-    """An entry of ``np.partition`` other than the k-th."""
-
-    why = "np.partition leaves the order of all entries but the k-th open. Use np.sort."
-    __lt__ = __gt__ = __le__ = __ge__ = __eq__ = __ne__ = __bool__ = __float__ = refusing(why)
-    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __hash__ = refusing(why)
-
-
 class SymbolArray(np.ndarray[Any, Any]):
     """An array of objects that behaves as one of doubles would."""
 
@@ -329,7 +334,8 @@ class SymbolArray(np.ndarray[Any, Any]):
     def partition(self, kth: Any, axis: Any = -1, kind: Any = None, order: Any = None) -> None:
         self.sort(axis)
         others = np.arange(self.shape[axis]) != _kth(kth, self.shape[axis])
-        np.moveaxis(np.asarray(self), axis, 0)[others] = _Unspecified()
+        why = "np.partition leaves the order of all entries but the k-th open. Use np.sort."
+        np.moveaxis(np.asarray(self), axis, 0)[others] = Unspecified(why)
 
 
 def _kth(kth: Any, length: int) -> int:

@@ -101,6 +101,7 @@ class Junction(NamedTuple):
 Condition = Constraint | Junction | bool
 
 
+@lru_cache(maxsize=1 << 14)
 def below(left: Form, right: Form, *, strict: bool = False) -> Condition:
     form = left.minus(right)
     if form.has_sign(-1) and (form.constant or not strict):

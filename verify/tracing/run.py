@@ -5,6 +5,7 @@ import linecache
 import sys
 from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
+from functools import lru_cache
 from types import FrameType
 from typing import Any, NoReturn
 
@@ -22,14 +23,17 @@ class Untraceable(Exception):
 def is_users(namespace: Mapping[str, Any]) -> bool:
     """Whether these are the globals of code under test, which the paper's pseudocode is too."""
     name = str(namespace.get("__name__"))
-    return name.partition(".")[0] not in _LIBRARIES or name == "fairk.verify.paper.pseudocode"
+    is_library = name.partition(".")[0] in _LIBRARIES or name.startswith("namedtuple_")
+    return not is_library or name == "fairk.verify.paper.pseudocode"
 
 
 def place(file: str, line: int) -> str:
     return f"{file}, line {line}:\n    {linecache.getline(file, line).strip()}".rstrip(":\n ")
 
 
-def users_line(frame: FrameType | None) -> str:
+def users_line() -> str:
+    """The end of a message: the innermost line of a user's code that is being run."""
+    frame: FrameType | None = sys._getframe()
     while frame is not None and not is_users(frame.f_globals):
         frame = frame.f_back
     return "" if frame is None else f"\nIn {place(frame.f_code.co_filename, frame.f_lineno)}"
@@ -62,7 +66,7 @@ class Decider:
 
     def least(self, forms: Sequence[Form], *, stable: bool = True) -> int:
         """The position of the least. A tie goes to the first if ``stable``, and else to any."""
-        return self.choose([_is_least(forms, i, stable) for i in range(len(forms))])
+        return self.choose([_is_least(tuple(forms), i, stable) for i in range(len(forms))])
 
     def order(self, forms: Sequence[Form], *, stable: bool, kth: int | None = None) -> list[int]:
         """Any result that ``argsort`` may have, or with ``kth`` any of ``argpartition``."""
@@ -77,7 +81,8 @@ class Decider:
         return [items.pop(self.choose([True] * len(items))) for _ in range(len(items))]
 
 
-def _is_least(forms: Sequence[Form], i: int, stable: bool) -> Condition:
+@lru_cache(maxsize=1 << 12)
+def _is_least(forms: tuple[Form, ...], i: int, stable: bool) -> Condition:
     others = (j for j in range(len(forms)) if j != i)
     return all_of(below(forms[i], forms[j], strict=stable and j < i) for j in others)
 
@@ -101,7 +106,7 @@ class Follower(Decider):
     def least(self, forms: Sequence[Form], *, stable: bool = True) -> int:
         values = [self.values.of(form) for form in forms]
         taken = values.index(min(values))
-        self.constraints += self.values.reasons(_is_least(forms, taken, stable))
+        self.constraints += self.values.reasons(_is_least(tuple(forms), taken, stable))
         return taken
 
     def order(self, forms: Sequence[Form], *, stable: bool, kth: int | None = None) -> list[int]:
@@ -132,7 +137,7 @@ def decider() -> Decider:
 
 
 def refuse(why: str) -> NoReturn:
-    error = Untraceable(why + users_line(sys._getframe()))
+    error = Untraceable(why + users_line())
     if (active := ACTIVE.get()) is not None:
         active.refusal = active.refusal or error
     raise error

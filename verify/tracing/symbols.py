@@ -13,7 +13,7 @@ from .run import ACTIVE, decider, is_users, refuse
 
 _NUMBERS = (int, float, Fraction, np.integer, np.floating, np.bool_)
 _NAN = (
-    "A NaN meets a symbol. It comes from inf - inf, 0 * inf, 0 / 0 or np.empty: leave such "
+    "A NaN meets a symbol. It comes from inf - inf, 0 * inf or 0 / 0: leave such "
     "entries out with np.where."
 )
 _FLOAT = (
@@ -148,6 +148,19 @@ def refusing(why: str) -> Any:
     return method
 
 
+class Unspecified:
+    """An entry whose value numpy leaves open. Any use of it is refused."""
+
+    def __init__(self, why: str) -> None:
+        self.why = why
+
+    def _used(self, *_: Any) -> NoReturn:
+        refuse(self.why)
+
+    __lt__ = __gt__ = __le__ = __ge__ = __eq__ = __ne__ = __bool__ = __float__ = _used
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __hash__ = _used
+
+
 class Symbol:
     """A real number that can be added, scaled and compared, and shows nothing else of its value."""
 
@@ -186,7 +199,7 @@ class Symbol:
         return Symbol(self.form.times(-1))
 
     def __abs__(self) -> Any:
-        return extremum("max", (self, -self))
+        return +self if self.form.has_sign(1) else extremum("max", (self, -self))
 
     def __bool__(self) -> bool:
         return not decider().decide(equal(self, 0))

@@ -5,19 +5,20 @@ symbol. On anything but symbols, and in other threads, they are the usual ones.
 """
 
 import builtins
+import itertools
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache, partial
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import BuiltinMethodType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from .arrays import has_symbols, wrapped
 from .run import ACTIVE, Decider, is_users
-from .symbols import Symbol, extremum, position_of
+from .symbols import Symbol, Unspecified, extremum, position_of
 
 
 @contextmanager
@@ -46,7 +47,7 @@ def reachable(roots: Any) -> Iterator[Any]:
     """The functions and other objects that code can reach by name, short of libraries' globals."""
     waiting, seen = list(roots), {}
     while waiting:
-        if id(item := waiting.pop()) in seen:
+        if id(item := waiting.pop()) in seen or id(item) in map(id, _SHADOWS.values()):
             continue
         seen[id(item)] = item
         yield item
@@ -61,10 +62,14 @@ def reachable(roots: Any) -> Iterator[Any]:
                 found = [item.__globals__[name] for name in names if name in item.__globals__]
                 modules = [vars(m) for m in found if type(m) is ModuleType and is_users(vars(m))]
                 waiting += found + [m[name] for m in modules for name in names if name in m]
+        elif type(item) in (list, tuple, dict):
+            waiting += itertools.islice(item.values() if type(item) is dict else item, 64)
         elif type(item) is partial:
             waiting += [item.func, *item.args, *item.keywords.values()]
         elif type(item) is MethodType:
             waiting += [item.__func__, item.__self__]
+        elif type(item) is BuiltinMethodType:
+            waiting.append(item.__self__)
         elif isinstance(item, type):
             waiting += vars(item).values() if is_users({"__name__": item.__module__}) else ()
         elif type(item) is not ModuleType and (
@@ -110,7 +115,8 @@ def _numpy_call(function: Callable[..., Any], *arguments: Any, **options: Any) -
         arguments = (wrapped(np.asarray(arguments[0], dtype=object)), *arguments[1:])
     result = function(*arguments, **options)
     if name.startswith("empty") and result.dtype in (np.float64, object):
-        result.fill(np.nan)
+        result = result.astype(object)
+        result.fill(Unspecified("An entry of np.empty is read before it is set. Use np.zeros."))
     is_same = arguments and result is arguments[0]  # a copy would miss what is written into it
     return result if is_same else wrapped(result)
 
