@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .evidence.results import save_result as save_result
     from .evidence.witness import Witness as Witness
     from .evidence.witness import load_witness as load_witness
+    from .exhaustive.result import ProofResult as ProofResult
     from .guarantees.falsifier import assert_guarantee as assert_guarantee
     from .guarantees.falsifier import falsify as falsify
     from .guarantees.report import Report as Report
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from .locality_gap.local_optima import worst_local_optimum as worst_local_optimum
     from .paper import CLAIMS as CLAIMS
     from .paper.theorem_1_1_swap_pairs import swap_pairs as swap_pairs
+    from .proving import prove as prove
     from .small_instances.family import Family as Family
 
 

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 
 from fairk.theory import InputError
 
@@ -16,6 +17,7 @@ from .evidence.witness import Witness
 from .evidence.witness_check import check_answer, check_metric
 from .method_claims import method_claims
 from .paper import CLAIMS
+from .proving import proved_sizes
 
 
 def all_claims() -> dict[str, Claim]:
@@ -62,13 +64,14 @@ def verify_claims(
     """Try to break each claim: your own, or fairk's by name. By default all of the paper's.
 
     A verdict depends on the claim, ``depth`` and ``seed`` alone. To survive is not to be proved.
+    From depth 1 on, the paper's linear claims are also proved for every metric of a small size.
 
     Parameters
     ----------
     claims
         One or several, each a `Claim` or a name that ``fairk verify --list`` shows.
     depth
-        Multiplies the number of examples.
+        Multiplies the number of examples. From 4 on, the proofs take larger sizes too.
     seed
         For the search.
     executor
@@ -94,4 +97,9 @@ def verify_claims(
         claims = CLAIMS.values()
     listed = claims if isinstance(claims, Iterable) and not isinstance(claims, str) else [claims]
     chosen = [claim if isinstance(claim, Claim) else find_claim(claim) for claim in listed]
-    return give_verdicts(chosen, depth, seed, executor)
+    verdicts = give_verdicts(chosen, depth, seed, executor)
+    standing = [i for i, verdict in enumerate(verdicts) if not verdict.refuted]
+    sizes = proved_sizes([chosen[i] for i in standing], depth, executor)
+    for i, size in zip(standing, sizes, strict=True):
+        verdicts[i] = replace(verdicts[i], proved_for=size)
+    return verdicts

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     "--depth",
     type=click.FloatRange(min=0, min_open=True),
     default=1,
-    help="Multiplies the number of examples. 1, the default, takes about a minute.",
+    help="Multiplies the examples, and raises the proved sizes. 1 takes about a minute.",
 )
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="For the search.")
 @click.option("--save", metavar="FOLDER", help="Save each witness there, for `fairk check`.")
@@ -123,7 +123,13 @@ def _text(verdicts: "Verdicts", *, show_witnesses: bool) -> str:
     summary = f"Not as recorded: {', '.join(differing)}." if differing else "All as recorded."
     if doubtful := [v.name for v in verdicts if v.unconfirmed and not v.refuted]:
         summary += f" Violated in floating point, and not confirmed: {', '.join(doubtful)}."
-    return "\n\n".join([*parts, f"{summary} To survive a search is not to be proved."])
+    summary += " To survive a search is not to be proved."
+    if any(verdict.proved_for for verdict in verdicts):
+        summary += (
+            "\nA proof covers every metric of its size, with unit weights and the points as "
+            "candidates, for the algorithms as printed. --depth 4, 10 and 30 prove larger sizes."
+        )
+    return "\n\n".join([*parts, summary])
 
 
 def _claim_object(claim: "Claim") -> dict[str, Any]:

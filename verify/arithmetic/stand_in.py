@@ -63,7 +63,7 @@ class Evaluation:
 
     def __iter__(self) -> Iterator[int]:
         """The centres, so that an algorithm may return this as it would a Solution."""
-        return iter(self.center_indices.tolist())
+        return map(int, self.center_indices)
 
     @cached_property
     def distances(self) -> Any:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,11 +12,12 @@ from fairk.theory import InputError, Instance
 from fairk.theory.problem.guarantee import violates
 from fairk.theory.support.checks import whole_number
 from fairk.theory.support.display import printable
+from fairk.theory.support.progress import Deadline
 from fairk.theory.support.tolerances import EXCESS
 
 from ..adversary.engine import TIGHTEST_STEPS, search
-from ..adversary.presenting import shrink_closest
-from ..adversary.trial import Findings, Measurement, Trial
+from ..adversary.presenting import shrink_closest, shrink_witness
+from ..adversary.trial import Findings, Measurement, Stop, Trial
 from ..arithmetic.exact_numbers import NotExact, is_exact, rounded
 from ..evidence.inequality import Inequality as Inequality
 from ..evidence.inequality import Sides, guides_of, inequalities_in, worst_sides
@@ -27,6 +29,7 @@ from ..guarantees.attempts import Attempt
 from ..guarantees.judging import PromiseTest
 from ..guarantees.one_run import highest_ratio
 from ..guarantees.promises import Promise
+from ..small_instances.examples import sketch_from
 from ..small_instances.family import Family, Skipped
 from ..small_instances.sketch import Case, Sketch
 from .example import Example
@@ -114,6 +117,23 @@ class Claim:
         visit = trial.visit(start, source if isinstance(start, Sketch) else None)
         nearest = shrink_closest(visit, trial, describe, steps)
         return trial.findings.witness or nearest
+
+    def witness_from(self, case: Case, time_limit: float | None = None) -> Witness | None:
+        """This case, shrunk, if it meets the hypotheses and violates the claim."""
+        instance = case.instance
+        if not (self._hypotheses(instance, case.centers) and (witness := self._confirm(case))):
+            return None
+        for family, _ in self.parts:
+            if isinstance(family, Family) and family.why_outside(instance) is None:
+                sketch = sketch_from(instance, family)
+                sketch.center_rank[np.flatnonzero(sketch.is_candidate)[list(case.centers)]] = -1
+                sketch.seed = case.seed
+                trial = Trial(self._measure, self._confirm, deadline=Deadline(time_limit))
+                with suppress(Stop, Skipped):
+                    if trial.confirmed(trial.visit(case)._replace(sketch=sketch, family=family)):
+                        shrink_witness(trial)
+                return trial.findings.witness or witness
+        return witness
 
     def known_witness(self) -> Witness | None:
         for number, (instance, centers) in enumerate(self.known):

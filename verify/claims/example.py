@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from random import Random
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -47,10 +47,19 @@ class Example:
     def __init__(self, case: Case, *, exact: bool = False) -> None:
         self.instance, self.k, self.exact = case.instance, case.instance.k, exact
         self._case = case
-        self._numbers: Any = exact_stand_in(self.instance) if exact else self.instance
-        # A witness shows what the test used: its choices, and the sets whose cost it asked for.
-        self._choices: list[str] = []
-        self._evaluated: list[Sequence[int]] = []
+
+    @cached_property
+    def _numbers(self) -> Any:
+        return exact_stand_in(self.instance) if self.exact else self.instance
+
+    @cached_property
+    def _choices(self) -> list[str]:
+        """A witness shows what the test used: these, and the sets whose cost it asked for."""
+        return []
+
+    @cached_property
+    def _evaluated(self) -> list[Sequence[int]]:
+        return []
 
     @cached_property
     def centers(self) -> list[int]:
@@ -72,7 +81,7 @@ class Example:
 
     @cached_property
     def weights(self) -> Table:
-        return self._numbers.weights
+        return cast(Table, self._numbers.weights)
 
     @cached_property
     def points(self) -> Table:
@@ -84,7 +93,7 @@ class Example:
 
     @cached_property
     def radii(self) -> Table:
-        return self._numbers.radii
+        return cast(Table, self._numbers.radii)
 
     @cached_property
     def squared_radii(self) -> Table:
@@ -93,7 +102,7 @@ class Example:
     @cached_property
     def distances(self) -> Table:
         """clients × candidates."""
-        return self._numbers.distances()
+        return cast(Table, self._numbers.distances())
 
     @cached_property
     def squared_distances(self) -> Table:
@@ -101,7 +110,7 @@ class Example:
 
     @cached_property
     def client_distances(self) -> Table:
-        return self._numbers.client_distances()
+        return cast(Table, self._numbers.client_distances())
 
     @cached_property
     def costs(self) -> Table:

@@ -20,7 +20,16 @@ from .claim import Claim, Unrecorded
 
 #: A deep run is cut into independent searches of at most this depth, so that it can be shared out.
 _DEPTH_PER_SEARCH = 4
-_HEADER = ("claim", "verdict", "examples", "hypotheses met", "non-trivial", "worst / bound", "")
+_HEADER = (
+    "claim",
+    "verdict",
+    "examples",
+    "hypotheses met",
+    "non-trivial",
+    "worst / bound",
+    "proved for",
+    "",
+)
 
 
 @printable
@@ -36,6 +45,9 @@ class Verdict:
         The cases tried, those that met the hypotheses, and those of them that could have failed.
     worst
         How near the bound the worst of these came: left side / right side.
+    proved_for
+        For a linear claim of the paper: the size at which `prove` has shown it for every metric,
+        with unit weights and the points as candidates, and the constants. Otherwise empty.
     tightest
         That case, shrunk, as a `Witness` with its ``exact_ratio``; or the witness, if there is one.
         It is worked out when it is first read.
@@ -65,6 +77,7 @@ class Verdict:
     witness: Witness | None = field(compare=False)
     conjecture: bool = False
     unconfirmed: int = 0
+    proved_for: str = ""
     _find_tightest: Callable[[], Witness | None] | None = field(default=None, compare=False)
 
     @cached_property
@@ -90,7 +103,7 @@ class Verdict:
         notes += [f"DIFFERS: recorded as {self.recorded}"] * differs
         counts = (f"{count:,}" for count in (self.examples, self.met, self.nontrivial))
         worst = f"{self.worst:.4g}" if self.verdict == "survived" else ""
-        return self.name, self.verdict, *counts, worst, "; ".join(notes)
+        return self.name, self.verdict, *counts, worst, self.proved_for, "; ".join(notes)
 
     def __repr__(self) -> str:
         return repr(Verdicts([self])) + ("" if self.witness is None else f"\n\n{self.witness}")
@@ -105,7 +118,7 @@ class Verdicts(list[Verdict]):
     """A list that prints as a table."""
 
     def __repr__(self) -> str:
-        return table_as_text(_HEADER, [verdict._row() for verdict in self], "<<>>>><")
+        return table_as_text(_HEADER, [verdict._row() for verdict in self], "<<>>>><<")
 
     def _repr_html_(self) -> str:
         return table_as_html(_HEADER, [verdict._row() for verdict in self])

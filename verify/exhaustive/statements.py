@@ -1,0 +1,332 @@
+"""What is to be proved of each run: the guarantee of an algorithm, or a claim."""
+
+import copy
+import itertools
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from random import Random
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fairk.theory import InputError, Instance
+from fairk.theory.problem.answer import Adapter
+from fairk.theory.support.checks import real_number
+
+from ..claims.claim import Claim
+from ..claims.example import Example
+from ..evidence.inequality import inequalities_in
+from ..evidence.witness import Witness
+from ..guarantees.coins import _Coins
+from ..guarantees.falsifier import falsify
+from ..small_instances.sketch import Case
+from ..tracing.forms import Condition, all_of, any_of, negation
+from ..tracing.run import refuse
+from ..tracing.symbols import at_most
+from .domain import Choices, Domain, SymbolicInstance
+from .watching import Obstacle, RunTooLong, with_a_step_limit
+
+_COSTS = {1: "k-median cost", math.inf: "k-center cost"}
+_MOST_OUTCOMES, _MOST_SEEDS = 10_000, 20_000
+
+
+class Observation(NamedTuple):
+    """What the user's functions gave in one run, on symbols or on floats."""
+
+    #: The part that is no symbol, and so is the same along a path.
+    answer: Any = None
+    #: Pairs of numbers, of which the first must be at most the second.
+    sides: Sequence[tuple[Any, Any]] = ()
+    #: What is wrong with this run, whatever the distances.
+    fault: str = ""
+    error: Exception | None = None
+
+
+class Excess(NamedTuple):
+    """A violation: ``left`` exceeds one of the ``limits``, and that limit's condition holds."""
+
+    left: Any
+    limits: Sequence[tuple[Condition, Any]]
+
+
+class Statement:
+    """Its ``functions`` are the user's, and its ``words`` say what is proved of them."""
+
+    functions: list[Any]
+    words: list[str]
+
+    def __init__(self, domain: Domain) -> None:
+        self.domain = domain
+
+    def observer(self, instance: Any, choices: Choices) -> Callable[[], Observation]:
+        """One run, not yet started. ``instance`` is an `Instance` or a `SymbolicInstance`."""
+        raise NotImplementedError
+
+    def excesses(self, seen: Observation, instance: SymbolicInstance) -> list[Excess]:
+        return [Excess(left, [(True, right)]) for left, right in seen.sides]
+
+    def witness(self, instance: Instance, picks: Sequence[int], seconds: float) -> Witness | None:
+        """Confirm a violation by ordinary runs and exact arithmetic, and shrink it."""
+        raise NotImplementedError
+
+
+def _sides(returned: Any, name: str) -> list[tuple[Any, Any]]:
+    try:
+        items = inequalities_in(returned, name)
+    except InputError as error:
+        raise Obstacle(str(error)) from None
+    arrays = [(np.asarray(i.left, object), np.asarray(i.right, object)) for i in items if i.met]
+    return [pair for left, right in arrays for pair in np.broadcast(left, right)]
+
+
+class Guarantee(Statement):
+    def __init__(self, domain: Domain, algorithm: Any, **terms: Any) -> None:
+        super().__init__(domain)
+        self._adapter = Adapter(algorithm)
+        self._terms = {name: term for name, term in terms.items() if term is not None}
+        self.functions = [algorithm, *filter(callable, terms.values())]
+        if self._adapter.takes_seed:
+            raise InputError(
+                "A proof cannot cover every seed. Take a parameter rng in its place, and the proof "
+                "covers each outcome of rng.choice, integers, permutation and shuffle. Or fix the "
+                "seed with a lambda."
+            )
+        for name, term in self._terms.items():
+            if name in ("objective", "inequality") and not callable(term):
+                raise InputError(f"{name} must be a function of an instance and its centres.")
+            if not callable(term):
+                self._bound(name, None)
+        if "objective" in self._terms and "cost" not in self._terms:
+            raise InputError("objective replaces the cost in cost ≤ c · OPT. Give cost=c too.")
+        if all(term == math.inf for term in self._terms.values()):
+            raise InputError("There is nothing to prove. Give cost, fairness or inequality.")
+        if "cost" in self._terms and "objective" not in self._terms and domain.power not in _COSTS:
+            raise InputError(
+                f"The cost at power {domain.power:g} is not linear, so it is out of the scope of "
+                "prove. Use power=1 or power=inf, or search with falsify."
+            )
+        self._costs: dict[tuple[int, ...], Any] = {}
+
+    @property
+    def words(self) -> list[str]:  # type: ignore[override]
+        def shown(name: str) -> str:
+            term = self._terms.get(name, self.domain.k)
+            return f"{name}(instance)" if callable(term) else repr(float(term)).removesuffix(".0")
+
+        cost = "objective" if "objective" in self._terms else _COSTS.get(self.domain.power)
+        return [
+            *([f"{cost} ≤ {shown('cost')} · OPT"] if "cost" in self._terms else []),
+            *([f"fairness ≤ {shown('fairness')}"] if "fairness" in self._terms else []),
+            *["the inequality holds"] * ("inequality" in self._terms),
+            f"centres ≤ {shown('max_centers')}"
+            + ", for every outcome of rng" * self._adapter.takes_rng,
+        ]
+
+    def _bound(self, name: str, instance: Any) -> float | None:
+        term = self._terms.get(name)
+        if (value := term(instance) if callable(term) else term) is None:
+            return None
+        number = real_number(name, value, least=int(name == "max_centers"), infinite=True)
+        return None if number == math.inf and name != "max_centers" else number
+
+    def observer(self, instance: Any, choices: Choices) -> Callable[[], Observation]:
+        rng = _EveryOutcome(choices) if self._adapter.takes_rng else None
+        return lambda: self._observe(instance, choices, rng)
+
+    def _observe(self, instance: Any, choices: Choices, rng: Any) -> Observation:
+        cost, fairness, most = (
+            self._bound(n, instance) for n in ("cost", "fairness", "max_centers")
+        )
+        try:
+            answer = copy.copy(self._adapter)(instance, rng or 0, max_centers=most)
+        finally:
+            if rng is not None:
+                rng.check()
+        if answer.fault or answer.center_indices is None:
+            return Observation(fault=answer.fault or "returned points that are no candidates")
+        centers, sides = answer.center_indices, []
+        if len(centers) > (most or instance.k):
+            return Observation(fault=f"opened {len(centers)} centres")
+        if inequality := self._terms.get("inequality"):
+            sides += _sides(inequality(instance, list(centers)), "inequality")
+        if (objective := self._terms.get("objective")) and cost is not None:
+            # An objective may branch, so each set that may be optimal gets paths of its own.
+            sizes, sites = range(1, instance.k + 1), range(instance.n_candidates)
+            sets = [each for size in sizes for each in itertools.combinations(sites, size)]
+            other = sets[choices.pick(len(sets))]
+            own, theirs = objective(instance, list(centers)), objective(instance, list(other))
+            sides.append((own, cost * theirs))
+            return Observation((centers, None, fairness, other), sides)
+        return Observation((centers, cost, fairness, None), sides)
+
+    def excesses(self, seen: Observation, instance: SymbolicInstance) -> list[Excess]:
+        (centers, cost, fairness, other), found = seen.answer, super().excesses(seen, instance)
+        radii = () if fairness is None else instance.finite_radii()  # they then limit OPT too
+        if other is not None:
+            found[-1] = Excess(seen.sides[-1][0], [(instance.is_fair(other), seen.sides[-1][1])])
+        if cost is not None:
+            sets = self.domain.sets
+            limits = [(instance.is_fair(each), cost * self._cost(instance, each)) for each in sets]
+            found.append(Excess(self._cost(instance, tuple(centers)), limits))
+        if fairness is not None:
+            pairs = zip(instance.evaluate(centers).distances, radii, strict=True)
+            found += [Excess(d, [(True, fairness * r)]) for d, r in pairs if r < math.inf]
+        return found
+
+    def _cost(self, instance: SymbolicInstance, centers: tuple[int, ...]) -> Any:
+        if centers not in self._costs:
+            self._costs[centers] = instance.evaluate(centers).cost
+        return self._costs[centers]
+
+    def witness(self, instance: Instance, picks: Sequence[int], seconds: float) -> Witness | None:
+        domain, is_unit = self.domain, set(self.domain.weights) == {1}
+        hypotheses: dict[str, Any] = {
+            "k": domain.k,
+            "clients": (1, max(domain.clients, len(domain.sites), domain.k)),
+            "candidates": "clients" if domain.candidates == "clients" else "apart",
+            "radii": "arbitrary" if domain.has_free_radii else domain.radii,
+            "weights": "unit" if is_unit else "any",
+            "geometry": "graph",
+            "feasible": domain.feasible,
+            "distinct": domain.distinct,
+        }
+
+        def is_covered(other: Instance) -> bool:
+            """Shrinking may drop clients, and must keep to the rest of the hypotheses."""
+            own = iter(domain.weights)
+            is_allowed = domain.radii != "finite" or bool(np.isfinite(other.radii).all())
+            return is_allowed and all(weight in own for weight in other.weights)
+
+        options: dict[str, Any] = (
+            self._terms | hypotheses | {"where": is_covered, "power": domain.power}
+        )
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Not tested")
+            found = falsify(
+                with_a_step_limit(self.functions[0]),
+                examples=[instance],
+                max_examples=1,
+                time_limit=seconds,
+                trace=False,
+                **options,
+            )
+        witness = found.witness
+        return None if witness is None or RunTooLong.__name__ in witness.description else witness
+
+
+class _EveryOutcome(_Coins):
+    """A Generator whose discrete draws are choices of the proof."""
+
+    def __init__(self, choices: Choices) -> None:
+        super().__init__(np.random.PCG64(0))
+        self._start(_MOST_OUTCOMES)
+        self._choices, self._untouched = choices, self._state()
+
+    def _toss(self, odds: Sequence[float]) -> int:
+        return self._choices.pick(len(odds))
+
+    def check(self) -> None:
+        if self._obstacle or self._state() != self._untouched:
+            raise Obstacle(
+                f"Not every outcome of chance can be tried: {self._obstacle or 'it reads its bits'}"
+                ". Draw with rng.choice, rng.integers, rng.permutation or rng.shuffle."
+            )
+
+
+class ClaimStatement(Statement):
+    def __init__(self, domain: Domain, claim: Claim) -> None:
+        super().__init__(domain)
+        self._claim, self.functions = claim, [claim.test]
+        self.words = [claim.statement.rstrip(".") or claim.name]
+
+    def observer(self, instance: Any, choices: Choices) -> Callable[[], Observation]:
+        example = _EveryExample(instance, self.domain, choices)
+        return lambda: Observation(None, _sides(self._claim.test(example), "The claim's test"))
+
+    def witness(self, instance: Instance, picks: Sequence[int], seconds: float) -> Witness | None:
+        example = _EveryExample(instance, self.domain, Replay(picks))
+        try:
+            self._claim.test(example)
+        except Exception:
+            return None  # the reason of the result says what it raises
+        centers = example.first_centers
+        for seed in range(_MOST_SEEDS):  # a witness keeps the seed that makes the same choices
+            random = Random(seed)
+            if all(draw(random) for draw in example.draws.checks):
+                return self._claim.witness_from(Case(instance, centers, seed), seconds)
+        return None
+
+
+class Replay:
+    """The choices of a traced run, for an ordinary run to make again."""
+
+    def __init__(self, picks: Sequence[int]) -> None:
+        self._picks = iter(picks)
+
+    def pick(self, count: int, *, replayed: bool = True) -> int:
+        return min(next(self._picks, 0), count - 1)
+
+    def assume(self, condition: Condition) -> None:
+        pass
+
+
+class _EveryChoice:
+    def __init__(self, choices: Choices) -> None:
+        self._choices = choices
+        #: For each draw, whether a real generator would draw the same.
+        self.checks: list[Callable[[Random], bool]] = []
+
+    def choice(self, options: Sequence[Any]) -> Any:
+        options = list(options)
+        distinct = list({id(option): option for option in options}.values())
+        taken = distinct[self._choices.pick(len(distinct))]
+        self.checks.append(lambda random: random.choice(options) is taken)
+        return taken
+
+    def shuffle(self, items: list[Any]) -> None:
+        rest = list(range(len(items)))
+        order = [rest.pop(self._choices.pick(len(rest))) for _ in items]
+        items[:] = [items[i] for i in order]
+
+        def check(random: Random) -> bool:
+            random.shuffle(usual := sorted(order))
+            return usual == order
+
+        self.checks.append(check)
+
+    def __getattr__(self, name: str) -> Any:
+        refuse(f"example.random.{name} is not traced. Use its choice or shuffle.")
+
+
+class _EveryExample(Example):
+    """An `Example` whose ``centers``, ``optimum`` and ``choose`` are choices of the proof."""
+
+    def __init__(self, instance: Any, domain: Domain, choices: Choices) -> None:
+        super().__init__(Case(instance, (), 0))
+        self._domain, self._picker, self.first_centers = domain, choices, domain.sets[0]
+        self._numbers = instance
+        self.exact = True  # constants are fractions, and a radius has no slack
+        self.draws = vars(self)["random"] = _EveryChoice(choices)
+
+    @cached_property
+    def centers(self) -> list[int]:
+        self.first_centers = self._domain.sets[self._picker.pick(len(self._domain.sets))]
+        return list(self.first_centers)
+
+    @cached_property
+    def optimum(self) -> list[int] | None:
+        sets, instance = self._domain.sets, self._numbers
+        _ = self.radii  # the optimum depends on which of them are infinite
+        taken = self._picker.pick(len(sets) + (not self._domain.feasible))
+        if isinstance(instance, SymbolicInstance):
+            fair = [instance.is_fair(each) for each in sets]
+            if taken == len(sets):
+                self._picker.assume(negation(any_of(fair)))
+            else:
+                costs = [self._cost(each) for each in sets]
+                pairs = zip(map(negation, fair), costs, strict=True)
+                is_best = [any_of((unfair, at_most(costs[taken], cost))) for unfair, cost in pairs]
+                self._picker.assume(all_of([fair[taken], *is_best]))
+        return None if taken == len(sets) else list(sets[taken])
