@@ -29,7 +29,13 @@ from .tables.source import Source, name_of, read_bytes
 from .tables.table import Table
 from .tables.tabulating import table_from_array, table_from_rows, table_from_text
 
-FORMATS = ("points", "matrix", "pairs", "edges", "graphml", "orlib", "tsplib")
+_TABLE_READERS = {
+    "points": instance_from_points,
+    "matrix": instance_from_matrix,
+    "pairs": instance_from_pairs,
+    "edges": graphs.instance_from_edges,
+}
+FORMATS = (*_TABLE_READERS, "graphml", "orlib", "tsplib")
 
 
 def _to_standard_error(message: str) -> None:
@@ -173,14 +179,6 @@ def read_points(file: Any) -> Any:
     content = _content(file, source)
     table = content if isinstance(content, Table) else table_from_text(str(content), source)
     return coordinates(Roles(table, Request(source))).frame
-
-
-_TABLE_READERS = {
-    "points": instance_from_points,
-    "matrix": instance_from_matrix,
-    "pairs": instance_from_pairs,
-    "edges": graphs.instance_from_edges,
-}
 
 
 def _content(file: Any, source: Source) -> Table | str | bytes:

@@ -133,7 +133,8 @@ def _length_attribute(edges: _Listed) -> Any:
 def _may_measure(name: Any, value: Any) -> bool:
     if isinstance(value, bool | np.bool_):
         return False
-    if names_a_length(name) and (not isinstance(value, str) or any(map(str.isdigit, value))):
+    is_word = isinstance(value, str) and not any(map(str.isdigit, value))
+    if names_a_length(name) and (not is_word or str(name).lower() in ("length", "distance")):
         return True
     if isinstance(value, str) and (names_no_length(name) or only_describes(name)):
         return quantity(value)[1] is None

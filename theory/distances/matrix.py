@@ -87,7 +87,12 @@ class MatrixSpace(Space):
 
     @property
     def looks_like_adjacency(self) -> bool:
-        return not self.is_table and _zeros_mean_no_edge(self.matrix)
+        square = self.matrix
+        if self.is_table:  # a graph with loops has no zero diagonal
+            if square.all() or not np.array_equal(square, square.T):
+                return False
+            square = np.where(np.eye(len(square), dtype=bool), 0, square)
+        return _zeros_mean_no_edge(square)
 
     def to_candidates(self, clients: Selection, candidates: Selection) -> Floats:
         return self._block(clients, candidates, self.columns)
@@ -168,6 +173,8 @@ def _zeros_mean_no_edge(square: Floats) -> bool:
     """
     n = len(square)
     if not (n_zeros := n * (n - 1) - np.count_nonzero(square)):
+        return False
+    if 2 * n_zeros == n * (n - 1) and has_half(square):  # that is asked about elsewhere
         return False
     rows = np.flatnonzero(np.count_nonzero(square, axis=1) < n - 1)
     rows = rows[:: 1 + len(rows) // 100]

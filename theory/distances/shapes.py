@@ -36,7 +36,7 @@ def as_text(cell: Any) -> Any:
     if isinstance(cell, bytes):
         if len(cell) == 21 and cell[:5] in (b"\1\1\0\0\0", b"\0\0\0\0\1"):
             return "POINT ({!r} {!r})".format(*struct.unpack("><"[cell[0]] + "dd", cell[5:]))
-        return cell.hex() if SHAPE.match(cell.hex()) else cell
+        return cell.hex() if SHAPE.match(cell[:30].hex()) else cell
     if hasattr(cell, "geom_type"):
         import shapely
 
@@ -71,10 +71,18 @@ def decode(cells: Sequence[str]) -> tuple[Floats, str | None]:
 
 def declared_systems(table: Any) -> dict[Any, str | None]:
     """The columns that GeoPandas, GeoParquet or GeoArrow declares to be shapes, with any system."""
+    if type(table).__module__.startswith("polars") and "geoarrow" in str(
+        getattr(table, "schema", "")
+    ):
+        table = table.lazy().head(0).collect().to_arrow()
     found = dict(getattr(table, "attrs", {}).get(DECLARED, {}))
     if has_geometry(table):
-        columns = table.items() if hasattr(table, "columns") else [(table.name or 0, table)]
-        found = {name: c.array.crs for name, c in columns if has_geometry(c)}
+        columns = (
+            table.items()
+            if hasattr(table, "columns")
+            else [(getattr(table, "name", 0) or 0, table)]
+        )
+        found = {name: getattr(c, "array", c).crs for name, c in columns if has_geometry(c)}
         found = {name: crs and crs.to_string() for name, crs in found.items()}
     elif hasattr(getattr(table, "schema", None), "metadata"):
         for field in table.schema:

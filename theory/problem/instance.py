@@ -344,6 +344,17 @@ class Instance(Described):
         warn_of_numbered_names("fixed", clients, self.client_names)
         return self._with_fixed(added)
 
+    def _with_fixed_candidates(self, sites: list[int]) -> "Instance":
+        """Unless all these candidates are clients, each joins the clients with weight 0."""
+        own = self.space.candidate_of_client
+        if own is not None and set(sites) <= set(clients := own.tolist()):
+            return self._with_fixed([clients.index(site) for site in sites])
+        space, zeros = self.space.with_clients_at(sites), [0.0] * len(sites)
+        other = self._build(
+            space, self.k, [*self.radii, *zeros], self.power, [*self.weights, *zeros]
+        )
+        return other._with_fixed(range(self.n_clients, other.n_clients))
+
     def _with_fixed(self, added: Any) -> "Instance":
         fixed = np.union1d(added, self.fixed).astype(int)
         if len(fixed) > self.k:

@@ -63,7 +63,7 @@ def has_geometry(values: Any) -> bool:
     """Whether ``values`` come from GeoPandas, whose shapes carry a coordinate system."""
     if isinstance(values, np.ndarray | list | None):
         return False
-    kinds = getattr(values, "dtypes", None)
+    kinds = getattr(values, "dtypes", getattr(values, "dtype", None))
     kinds = list(values.dtypes) if hasattr(kinds, "tolist") else [kinds]
     return any(type(kind).__name__ == "GeometryDtype" for kind in kinds)
 

@@ -28,9 +28,7 @@ _NO_LENGTH = re.compile(
     r"stamp|timestamp|date|year|zone|start|end|departure|arrival|rank|max|limit|per|speed|kph|mph"
     r"|maxspeed|lanes|capacity|flow|count|trips"
 )
-_DESCRIPTION = re.compile(
-    r"key|label|colou?r|pos|geometry|ref|street|address|type|class|oneway|phone|tel"
-)
+_DESCRIPTION = re.compile(r"key|label|colou?r|pos|ref|street|address|type|class|oneway|phone|tel")
 _IDENTIFIER = re.compile(r"(object|node|geo|osm|row|uu|[fogu])?id|fips|zip|(zip|post)?code|name")
 
 

@@ -34,13 +34,14 @@ _STARTS_WITH_NUMBER = re.compile(
 _NUMBERS = re.compile(
     r"(?!.*\d[-/]\d|\(.*\]$|\[.*\)$)(?=.*[][(),;| ])(c|array)?"
     r"([-+\d\s.,;|()[\]°'\"eNSEWj]|np\.\w+\()+"
-    r"|\W*\{.*['\"](x|lat\w*)['\"].*|(\d[\d.]* ?(k?m|mi|ft|in|h|min|s)\b ?)+"
+    r"|\W*\{.*['\"](x|lat\w*)['\"].*|(b['\"]|AQ[EQ]AA).*|(\d[\d.]* ?(k?m|mi|ft|in|h|min|s)\b ?)+"
 )
 _SIDE = r"([NSEW]|(?i:north|south|east|west))?"
 _ANGLE = re.compile(rf"{_SIDE} ?(-?\d[\d.,]*(?:° ?[\d.,' \"]*['\"])?) ?°? ?{_SIDE}")
 _ANGLE_SIGNS = str.maketrans("º′’″”\xa0", "°''\"\" ")
 _SIXTIETHS = r"([0-5]?\d(?:[.,]\d+)?)"
 _SEXAGESIMAL = re.compile(rf"(-?)(\d+)° ?{_SIXTIETHS}'(?: ?{_SIXTIETHS}(?:\"|''))?")
+_HOLDS_A_LENGTH = re.compile(r"(MULTI)?LINESTRING|\{.*(length|weight|dist\w*|cost|time)\W+\d")
 # Ordinals, versions, telephone numbers and hashes.
 _NO_QUANTITY = re.compile(r"\d+(st|nd|rd|th)\b|\d+\.\d+\.\d\d?$|.*\d{3}-\d{4}$|[0-9a-f]{16}")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1\d{2,4}\b")
@@ -64,6 +65,8 @@ def minutes(value: Any) -> float:
     """Those of a timedelta, or of a text such as 00:07:00 or PT7M; NaN for anything else."""
     if isinstance(value, datetime.timedelta):
         return value / datetime.timedelta(minutes=1)
+    if isinstance(value, datetime.time):  # as a spreadsheet keeps a short duration
+        return minutes(str(value))
     if isinstance(value, np.timedelta64) and np.datetime_data(value.dtype)[0] not in _NO_FIXED_SIZE:
         return float(value / np.timedelta64(1, "m"))
     if isinstance(value, str) and (match := _CLOCK.fullmatch(value) or _ISO.fullmatch(value)):
@@ -85,13 +88,15 @@ def quantity(value: Any) -> tuple[float, str | None]:
 
 
 def may_be_quantity(value: Any) -> bool:
-    """Whether it starts as a number does, and is no date: "1 h 5", but not "A1" or "Main St"."""
+    """Whether it has a length, or starts as a number does: "1 h 5", but not "A1" or a date."""
     text = str(value)
+    if _HOLDS_A_LENGTH.match(text):
+        return True
     return bool(_STARTS_WITH_NUMBER.match(text)) and not (is_date(text) or _NO_QUANTITY.match(text))
 
 
 def holds_numbers(text: str) -> bool:
-    """Whether it is made of numbers, as "(3, 4)" and "5 ft 2 in" are."""
+    """Whether it is made of numbers, as "(3, 4)" and "5 ft 2 in" are; or of bytes."""
     return bool(_NUMBERS.fullmatch(text[:200]))
 
 

@@ -15,7 +15,7 @@ from fairk.theory.support.arrays import Floats, Mask, as_indices
 from fairk.theory.support.labels import fold, names_a_length, unit_in, words
 from fairk.theory.support.quantities import is_date
 
-from ..meaning.endpoints import Endpoints, edge_endpoints, may_be_endpoint, named_endpoints
+from ..meaning.endpoints import Endpoints, edge_endpoints, named_endpoints
 from ..meaning.evidence import lengths_among, may_measure
 from ..meaning.joining import join, yes_or_no
 from ..meaning.request import Request
@@ -39,7 +39,7 @@ def instance_from_edges(table: Table, request: Request) -> Instance:
         )
     roles = Roles(table, request)
     chosen = [table.find(key, "--columns") for key in request.columns or ()]
-    plain = [c for c in table.columns if may_be_endpoint(c) and (c.name or not table.has_header)]
+    plain = [c for c in table.columns if not c.is_plain_index and (c.name or not table.has_header)]
     endpoints = chosen[:2] or edge_endpoints(table) or list(named_endpoints(plain) or plain[:2])
     if len(endpoints) < 2 or len(chosen) > 3:
         raise table.source.error("an edge list takes --columns FROM,TO or FROM,TO,LENGTH.")
@@ -49,8 +49,7 @@ def instance_from_edges(table: Table, request: Request) -> Instance:
     roles.take("length", length)
     lengths = table.numbers(length[0], negative=False) if length else np.ones(len(table.lines))
     for column in endpoints:
-        for row in np.flatnonzero(column.rows_where(lambda cell: not cell)).tolist():
-            table.fault(row, column, "the node is missing")
+        table.require_names(column, "node")
     is_two_way = _two_way_edges(roles, Endpoints(*endpoints), lengths)
     direction = "directed" if request.directed else "undirected"
     roles.report(f"{len(lengths):,} {direction} edges" + ("" if length else " of length 1"))
@@ -103,9 +102,9 @@ def instance_from_graphml(data: bytes, request: Request) -> Instance:
     table = table_from_records(records, pairs := list(graph.edges()), "edge", source)
     length = [table.find(key, "--columns") for key in keys if key != "none" or table.has(key)]
     length = length if keys else _length_column(table, table.columns, _CHOOSE_ATTRIBUTE)
-    lengths = (
-        table.numbers(length[0], infinite=True, negative=False) if length else [1] * len(pairs)
-    )
+    lengths = np.ones(len(pairs))
+    if length:
+        lengths = table.numbers(length[0], infinite=True, negative=False)
     table.usable_rows("Give each edge a length, or name another attribute with --columns.")
     is_directed = graph.is_directed() and request.directed is not False
     measure = f"with lengths from {length[0]}" if length else "each of length 1"
@@ -132,10 +131,8 @@ def _instance(
 
     names, is_site = [nodes], roles_of(nodes).take_sites()
     study = join(request, names, names, is_site=is_site, may_select=True)
-    clients, sites = (
-        [nodes[at] for at in chosen] if chosen else nodes
-        for chosen in (study.clients, study.candidates)
-    )
+    clients = [nodes[at] for at in study.clients or range(len(nodes))]
+    sites = [nodes[at] for at in study.candidates or range(len(nodes))]
     joined = {name: dict(zip(clients, v, strict=True)) for name, v in study.values.items()}
     if request.largest_component:
         graph, counts = graph.largest_part(), (len(clients), len(sites))
@@ -159,8 +156,10 @@ def _length_column(table: Table, free: list[Column], how_to_choose: str) -> list
     options = [column for column in options if _leads_with_length(column.name)] or options
     unclear = [column for column in free if may_measure(table, column)]
     named = [c for c in free if _leads_with_length(c.name) and not is_date(c.cell(0))]
-    if not options and named and not unclear:
+    if named and not (options or unclear):
         return named[:1]  # its cells are faults, which are then named
+    if options and not names_a_length(options[0].name):
+        options += [column for column in named if column not in options]
     if len(options) > 1 or (unclear and not options):
         raise table.source.error(
             f"the edges' length may be in any of the columns {listed(options or unclear)}. "

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.spatial.distance import squareform
 
 from fairk.theory import InputError, Instance
-from fairk.theory.distances.matrix import MatrixSpace, has_half, has_zero_diagonal, is_condensed
+from fairk.theory.distances.matrix import MatrixSpace, has_zero_diagonal, is_condensed
 from fairk.theory.support.arrays import Floats, Mask
 from fairk.theory.support.labels import says
 
@@ -60,7 +60,7 @@ def instance_from_matrix(table: Table, request: Request) -> Instance:
         raise table.source.error("its rows are no sites, so --candidates takes a file of names.")
     instance = instance_from_distances(matrix, rows, names, request, own, is_site, unit, table)
     is_adjacency = isinstance(instance.space, MatrixSpace) and instance.space.looks_like_adjacency
-    if is_adjacency and not (request.directed and (table.source.format or has_half(matrix))):
+    if is_adjacency and not (request.directed and table.source.format):
         raise table.source.error(
             "it puts places at distance 0 that differ in their other distances. If 0 means no "
             "edge, save the edges as rows u,v,length, or pass scipy.sparse.csr_array(matrix) to "
@@ -107,9 +107,8 @@ def instance_on_numbered_nodes(
     matrix: Floats, nodes: Sequence[Any], kind: str, request: Request, k: int | None = None
 ) -> Instance:
     """The instance on a square matrix whose rows carry the file's own node numbers."""
-    request.refuse(
-        kind, "largest_component", *filter(request.own_column, ("weights", "radii", "candidates"))
-    )
+    named = filter(request.own_column, ("weights", "radii", "candidates"))
+    request.refuse(kind, "largest_component", *named)
     k, source = request.n_centers(k), request.source
     source.note(f"Read {source.name} as {kind}: {len(matrix):,} nodes, k = {k}.")
     return instance_from_distances(matrix, list(nodes), list(nodes), replace(request, k=k), {})

@@ -1,5 +1,6 @@
 """OR-Library p-median files: a line ``n m p``, then m edges ``i j length``, counted from 1."""
 
+import itertools
 import math
 import re
 
@@ -22,8 +23,9 @@ def is_orlib(text: str) -> bool:
     if not (first := _THREE_COUNTS.match(text)):
         return False
     n, m, p = map(int, first.groups())
-    rows = [line.split() for line in text[first.end() :].splitlines() if line.strip()]
-    return 1 <= p <= n <= m + 1 and len(rows) == m and all(_edge(row, n) for row in rows)
+    edges = (_edge(line[0].split(), n) for line in re.finditer(r"\S.*", text[first.end() :]))
+    is_edge = [*map(bool, itertools.islice(edges, m + 1))] if 1 <= p <= n <= m + 1 else [False]
+    return len(is_edge) == m and all(is_edge)
 
 
 def instance_from_orlib(text: str, request: Request) -> Instance:
@@ -31,10 +33,10 @@ def instance_from_orlib(text: str, request: Request) -> Instance:
     request.refuse("an OR-Library file", "columns", "standardize", "metric", "floor")
     if request.directed:
         request.refuse("an OR-Library file, whose edges run both ways", "directed")
+    request.source.require_memory(300 * text.count("\n"), "the lines")
     matrix, p = _read(text, request.source.name)
-    return instance_on_numbered_nodes(
-        matrix, range(1, len(matrix) + 1), "an OR-Library graph", request, p
-    )
+    nodes = range(1, len(matrix) + 1)
+    return instance_on_numbered_nodes(matrix, nodes, "an OR-Library graph", request, p)
 
 
 def _read(text: str, name: str) -> tuple[Floats, int]:
@@ -63,9 +65,7 @@ def _read(text: str, name: str) -> tuple[Floats, int]:
         lengths[min(edge[:2]), max(edge[:2])] = edge[2]
         count += 1
     if count != m:
-        raise InputError(
-            f"{name} declares {m:,} edges and has {count:,}. Check that the file is complete."
-        )
+        raise InputError(f"{name} declares {m:,} edges and has {count:,}. Is the file complete?")
     endpoints = np.array(list(lengths), dtype=np.int32).reshape(-1, 2).T - 1
     graph = csr_array((np.array(list(lengths.values())), tuple(endpoints)), shape=(n, n))
     return dijkstra(graph, directed=False), p

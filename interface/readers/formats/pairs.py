@@ -1,5 +1,6 @@
 """A table of trips: a row per client and site. No trip is routed through a third place."""
 
+import operator
 from dataclasses import replace
 from typing import Any
 
@@ -10,13 +11,7 @@ from fairk.theory.support.arrays import Floats
 from fairk.theory.support.labels import fold, says, unit_in, words
 from fairk.theory.support.limits import require_memory
 
-from ..meaning.endpoints import (
-    Endpoints,
-    constant_per,
-    may_be_endpoint,
-    named_endpoints,
-    possible_endpoints,
-)
+from ..meaning.endpoints import Endpoints, constant_per, named_endpoints, possible_endpoints
 from ..meaning.evidence import CLIENT, SITE, WEIGHT, could_name_places, is_measure, lengths_among
 from ..meaning.joining import names_in
 from ..meaning.request import Request
@@ -46,9 +41,8 @@ def instance_from_pairs(table: Table, request: Request) -> Instance:
         table.fault(row, length, f"{length.cell(row)!r:.40} {reason}")
     for role, column in zip(("clients", "sites", "distances"), (*pairs, length), strict=True):
         roles.take(role, [column])
-        if column is not length and "" in column.distinct:
-            for row in np.flatnonzero(column.rows_where(lambda cell: not cell)).tolist():
-                table.fault(row, column, "the name is missing")
+    for column in (c for c in pairs if "" in c.distinct):
+        table.require_names(column, "name")
     roles.report(f"{pairs.n_rows:,} pairs")
     if not (usable := table.usable_rows()).all():
         kept = [column.name or column.position for column in (*pairs, length)]
@@ -79,7 +73,7 @@ def _find_endpoints(roles: Roles) -> Endpoints:
     known = names_in(request.clients) + names_in(request.candidates)
     if pairs := named_endpoints(roles.free, known):
         return pairs
-    columns = [c for c in roles.free if may_be_endpoint(c) and not WEIGHT.fullmatch(fold(c.name))]
+    columns = [c for c in roles.free if not c.is_plain_index and not WEIGHT.fullmatch(fold(c.name))]
     found = possible_endpoints(columns)
     if len(keys := [c for c in columns if not is_measure(table, c) and could_name_places(c)]) == 2:
         return Endpoints(*keys)
@@ -93,18 +87,15 @@ def _find_endpoints(roles: Roles) -> Endpoints:
 
 def _find_length(table: Table, free: list[Column], pairs: Endpoints) -> Column:
     """Of parts and their total, the total. A GIS adds the length of the line that it draws."""
-    options = lengths_among(
-        table, [c for c in free if c not in pairs and "shape" not in words(c.name)]
-    )
+    free = [c for c in free if c not in pairs and "shape" not in words(c.name)]
+    options = lengths_among(table, free)
     for total in (c for c in options if "total" in words(c.name) and len(options) > 2):
         parts = sum(table.values(column) for column in options if column is not total)
         if np.allclose(parts, table.values(total), 1e-6, 1e-3, equal_nan=True):
             return total
     if len(options) > 1:  # one that is constant for a client or a site describes it, not the trip
-        varying = [
-            c for c in options if all(constant_per(e, table.values(c)) is None for e in pairs)
-        ]
-        options = varying or options
+        facts = [c for c in options for e in pairs if constant_per(e, table.values(c)) is not None]
+        options = [column for column in options if column not in facts] or options
     if len(options) != 1:
         cause = f"may be in any of the columns {listed(options)}" if options else "is in no column"
         raise table.source.error(f"the distance {cause}. Pass {_CHOOSE}.")
@@ -131,11 +122,8 @@ def _client_first(
     for column in facts:
         add(*(constant_per(end, table.values(column)) is not None for end in pairs))
     for side, is_client in ((request.clients, True), (request.candidates, False)):
-        known = names_in(side)
-        hits = [
-            any(n == set(e.distinct) if is_client else n <= set(e.distinct) for n in known)
-            for e in pairs
-        ]
+        known, fits = names_in(side), operator.eq if is_client else operator.le
+        hits = [any(fits(names, set(end.distinct)) for names in known) for end in pairs]
         add(*(hits if is_client else hits[::-1]))
     if signs and not has_roles and not facts:  # these can only contradict
         add(*[all(says(name, SITE) for name in end.distinct[:20]) for end in pairs][::-1])

@@ -56,12 +56,8 @@ def instance_from_points(table: Table, request: Request) -> Instance:
         own[option] = np.asarray(values) if np.shape(values) == usable.shape else values
     own = {name: v[usable] if np.shape(v) == usable.shape else v for name, v in own.items()}
 
-    given = request.candidates
-    sites = (
-        _sites(given, frame, where, replace(request, metric=metric))
-        if isinstance(given, Table)
-        else None
-    )
+    given, request = request.candidates, replace(request, metric=metric)
+    sites = _sites(given, frame, where, request) if isinstance(given, Table) else None
     rows = np.flatnonzero(usable).tolist()
     is_joined = request.clients or (request.candidates and sites is None)
     names = [[column.cells[row] for row in rows] for column in namings] if is_joined else []
@@ -73,9 +69,8 @@ def instance_from_points(table: Table, request: Request) -> Instance:
         rows = list(range(len(sites)))
     if request.standardize:
         frame, sites = standardized(frame), None if sites is None else standardized(sites, frame)
-    space = PointSpace(
-        frame, sites, metric or "euclidean", None if request.standardize else where.unit
-    )
+    unit = None if request.standardize else where.unit
+    space = PointSpace(frame, sites, metric or "euclidean", unit)
     return request.fix(request.build(space, table, **own | study.values), rows)
 
 
@@ -101,9 +96,7 @@ def coordinates(roles: Roles, given: Sequence[Column] = (), target: str | None =
     points = np.stack([table.numbers(column) for column in chosen], axis=1)
     unit = table.convert(points, [column.unit or unit_of_axis(column.name) for column in chosen])
     _flag_totals(table, roles.row_names, chosen)
-    roles.report(
-        f"{len(points):,} points" + " in degrees, with great circles" * where.is_geographic
-    )
+    roles.report(f"{len(points):,} points" + " on the globe, in degrees" * where.is_geographic)
     usable = table.usable_rows()
     labels = ["lat", "lon"] if where.is_geographic else [c.name or c.position for c in chosen]
     frame = pd.DataFrame(points, roles.row_names, labels, copy=False)
@@ -170,9 +163,8 @@ def _sites(table: Table, clients: Any, where: Located, request: Request) -> Any:
     frame = frame * np.nan_to_num(conversion(sites.where.unit or "", where.unit or ""), nan=1)
     system, points = sites.where.system, frame.to_numpy()
     is_settled = request.metric or request.standardize or (system and where.system)
-    if not is_settled and (
-        are_far_apart(clients.to_numpy(), points) or (system and holds_angles(system, points))
-    ):
+    is_apart = not is_settled and are_far_apart(clients.to_numpy(), points)
+    if is_apart or (not is_settled and system and holds_angles(system, points)):
         raise table.source.error(
             "its points and the clients may be in two coordinate systems. Give each file a column "
             '"crs", such as EPSG:4326. If they share one plane, pass --metric euclidean.'

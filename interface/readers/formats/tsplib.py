@@ -1,5 +1,6 @@
 """TSPLIB files (Reinelt 1991), with the distances that the format defines."""
 
+import contextlib
 import math
 import re
 from collections.abc import Callable
@@ -55,13 +56,13 @@ def is_tsplib(text: str) -> bool:
 def instance_from_tsplib(text: str, request: Request) -> Instance:
     """With a metric, the coordinates are points; otherwise the format's own distances count."""
     request.refuse("a TSPLIB file", "columns")
+    request.source.require_memory(30 * len(text) + 200 * text.count("\n"), "the lines")
     file = _TsplibFile(text, request.source.name)
     if request.metric is None:
         request.refuse("TSPLIB's own distances (but see --metric)", "standardize")
         kind = f"TSPLIB {file.kind}" + ", rounded down" * request.floor
-        return instance_on_numbered_nodes(
-            file.distances(floor=request.floor), file.nodes(), kind, request
-        )
+        matrix = file.distances(floor=request.floor)
+        return instance_on_numbered_nodes(matrix, file.nodes(), kind, request)
     request.refuse("coordinates under --metric", "floor")
     nodes, points = file.coordinates()
     if file.kind == "GEO":
@@ -104,9 +105,7 @@ class _TsplibFile:
                 f"{', '.join(_DISTANCES)}. Pass --metric to use the coordinates as points."
             )
         if floor and self.kind != "EUC_2D":
-            raise InputError(
-                f"--floor is for EUC_2D, and {self.name} is {self.kind}. Leave it out."
-            )
+            raise InputError(f"--floor is for EUC_2D, not {self.kind}. Leave it out.")
         require_memory(
             8 * self.n * self.n,
             f"{self.name} declares {self.n:,} nodes, and their distance matrix",
@@ -134,10 +133,7 @@ class _TsplibFile:
         width = 3 if self.kind.endswith("3D") else 2
         for number, fields in lines:
             if len(fields) != width + 1:
-                raise InputError(
-                    f"{self.name}, line {number}: write a node's number and {width} coordinates, "
-                    f"not {' '.join(fields)!r:.60}."
-                )
+                raise self._error(number, f"write a node's number and {width} coordinates")
         return [fields[0] for _, fields in lines], self._numbers(lines).reshape(self.n, -1)[:, 1:]
 
     def _explicit(self) -> Floats:
@@ -163,12 +159,13 @@ class _TsplibFile:
         return np.fromiter((self._number(f, at) for at, fields in lines for f in fields), float)
 
     def _number(self, field: str, line: int) -> float:
-        try:
+        with contextlib.suppress(ValueError):
             if math.isfinite(value := float(field)):
                 return value
-        except ValueError:
-            pass
-        raise InputError(f"{self.name}, line {line}: {field!r:.40} is not a number. Correct it.")
+        raise self._error(line, f"{field!r:.40} is not a number. Correct it")
+
+    def _error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.name}, line {line}: {message}.")
 
     def _check_count(self, found: int, expected: int, what: str) -> None:
         if found != expected:

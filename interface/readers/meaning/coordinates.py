@@ -16,9 +16,8 @@ from ..tables.table import Table, as_option, listed
 from .evidence import WEIGHT, could_name_rows, counts_rows, is_measure, looks_like_codes, plane_of
 from .roles import Roles
 
-_POSITION = re.compile(
-    r"geo(m|metry|hash|point)?|wk[tb]|coord.*|position|location|latl[no]+g?|mgrs"
-)
+_POSITION = re.compile(r"geo(m|metry|hash)?|wk[tb]|coord.*|position|location|latl[no]+g?|mgrs")
+_RADIANS = re.compile("rad(ians)?")
 _HEMISPHERE = re.compile(r".*hemi.*|n/?s|e/?w")
 _NUMBERED_OR_DATED = re.compile(r"\D*\d+$|\d+[-/.]\d+[-/.]")
 _GRID = re.compile(r"(?!\D*\d+$)[\w+]{5,16}")  # a geohash, or a cell of another grid
@@ -52,11 +51,10 @@ def check_coordinates(roles: Roles, columns: list[Column]) -> None:
             remedy = "give each coordinate a column of numbers"
             if column.kind == "durations" or column.is_boolean:
                 remedy = f"pass --columns {as_option([*columns, column])}"
+            remedy += f". Otherwise pass --columns {as_option(columns)}" * bool(columns)
             raise table.source.error(
                 f"column {column} may hold coordinates, but {column.cell(0)!r:.40} is no plain "
                 f"number. If it does, {remedy}."
-                + f" Otherwise pass --columns {as_option(columns)}."
-                * bool(columns)
             )
     for column in (c for c in columns if c not in plane and fold(c.name) != "z"):
         is_counter = counts_rows(table, column)
@@ -81,17 +79,14 @@ def _may_hold_coordinates(table: Table, column: Column, chosen: list[Column]) ->
     name, has_axes = column.name, any(compass(other.name) for other in chosen)
     if column.kind in ("empty", "durations") or column.is_boolean:
         return bool(compass(name)) if has_axes else column.is_boolean or is_measure(table, column)
-    if not column.mostly(re.compile(r"\d").search):
+    if not column.mostly(lambda cell: re.search(r"\d", cell) or holds_numbers(cell)):
         return False
-    if compass(name) or (
-        says(name, _POSITION) and not has_axes and not column.mostly(_NUMBERED_OR_DATED.match)
-    ):
+    is_named = says(name, _POSITION) and not (has_axes or column.mostly(_NUMBERED_OR_DATED.match))
+    if compass(name) or is_named:
         return True
     if only_describes(name) or column.kind == "codes":
         return False
-    if all(WEIGHT.fullmatch(fold(other.name)) for other in chosen) and column.mostly(
-        _GRID.fullmatch
-    ):
+    if all(WEIGHT.fullmatch(fold(c.name)) for c in chosen) and column.mostly(_GRID.fullmatch):
         return bool(chosen)
     has_fractions = any("." in cell and is_number(cell) for cell in column.distinct[:100])
     return column.mostly(holds_numbers) or (has_fractions and column.mostly(may_be_quantity))
@@ -103,9 +98,7 @@ def with_signs(table: Table, columns: list[Column], is_geographic: bool) -> list
     signed = list(columns)
     for at, column in enumerate(columns):
         name, is_angle = column.name, is_geographic or compass(column.name) in ("lat", "lon")
-        if is_angle and (
-            column.unit not in ("", "°", "deg") or says(name, re.compile("rad(ians)?"))
-        ):
+        if is_angle and (column.unit not in ("", "°", "deg", "degrees") or says(name, _RADIANS)):
             remedy = "Write degrees, with a sign or N, S, E or W."
             raise table.source.error(f"column {column} is not in degrees. {remedy}")
         letters = _letters(column) if column in lettered else _letters_elsewhere(table, column)
@@ -132,21 +125,20 @@ def _letters_elsewhere(table: Table, column: Column) -> np.ndarray:
     """The compass letters for a column's rows that stand in another column, or in its name."""
     role, sides = compass(column.name), _SIDES.get(compass(column.name) or "", "NSEW")
     others = table.columns if role or len(table.columns) in (4, 5, 6) else []
-    for other in (c for c in others if c.kind == "text" and len(c.distinct) <= 5):
-        is_beside = other.position == column.position + 1
+    found = {c: _letters(c, "1 ") for c in others if c.kind == "text" and len(c.distinct) <= 5}
+    marks = {c: set(letters[~c.missing()]) for c, letters in found.items()}
+    has_both = all(any(own <= set(pair) for own in marks.values()) for pair in ("NS", "EW"))
+    for other in (c for c, own in marks.items() if own <= set(sides)):
         is_named = compass(other.name) in ("lat", "lon") or _HEMISPHERE.fullmatch(fold(other.name))
-        if not (is_beside or (is_named and role)):
-            continue
-        letters, is_short = _letters(other, "1 "), max(map(len, other.distinct)) == 1
-        if (letters != "").any() and (np.isin(letters, list(sides)) | other.missing()).all():
-            if is_named or (is_short and not other.name):
-                return letters
-            is_harmless = only_describes(other.name) or not np.isin(letters, ["S", "W"]).any()
-            if is_short and role and not (is_harmless or table.values(column).min() < 0):
-                raise table.source.error(
-                    f"column {other} may give the signs of column {column}. If it does, rename it "
-                    "to hemisphere. Otherwise remove it."
-                )
+        is_beside = other.position == column.position + 1 and max(map(len, other.distinct)) == 1
+        if (is_named and role) or (is_beside and not other.name):
+            return found[other]
+        is_harmless = only_describes(other.name) or not marks[other] & {"S", "W"}
+        if role and (is_beside or has_both) and not (is_harmless or table.values(column).min() < 0):
+            raise table.source.error(
+                f"column {other} may give the signs of column {column}. If it does, rename it to "
+                "hemisphere. Otherwise remove it."
+            )
     stated = {"s", "south"} if role == "lat" else {"w", "west"} if role == "lon" else set()
     is_stated = stated & set(words(column.name)) and not (table.values(column) < 0).any()
     return np.full(len(table.lines) if is_stated else 0, sides[1])

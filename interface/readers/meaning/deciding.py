@@ -9,8 +9,9 @@ import re
 import numpy as np
 
 from fairk.theory.distances.matrix import has_zero_diagonal, looks_like_distances
+from fairk.theory.distances.shapes import POINT_TYPE
 from fairk.theory.support.arrays import Floats
-from fairk.theory.support.labels import fold, says
+from fairk.theory.support.labels import fold, names_a_length, says
 
 from ..tables.column import Column
 from ..tables.geometry import geometry_columns
@@ -18,7 +19,7 @@ from ..tables.table import Table
 from .endpoints import edge_endpoints
 from .evidence import SITE, WEIGHT, could_name_rows, is_identifier, may_be_distances, plane_of
 from .request import Request
-from .routes import TRAVEL, edges_or_pairs, may_be_nodes
+from .routes import TRAVEL, edges_or_pairs, may_be_edges
 
 _SUMMARY = {"mean", "stddev", "std", "min", "max", "median", "count"}
 _CORNER = re.compile(r"from|origin|to")
@@ -28,7 +29,11 @@ def kind_of_table(table: Table, request: Request) -> str:
     free = request.other_columns(table)
     chosen = [table.find(key, "--columns") for key in request.columns or ()]
     has_metric = request.metric or request.standardize
-    if has_metric and (chosen or plane_of(free) or geometry_columns(table)):
+    shapes = geometry_columns(table)
+    if has_metric and (chosen or plane_of(free) or shapes):
+        return "points"
+    has_length = any(names_a_length(column.name) for column in free)
+    if not (chosen or has_length) and any(shape.mostly(POINT_TYPE.match) for shape in shapes):
         return "points"
     if not chosen and (table.is_triangle or _is_labelled_square(table, free)):
         return "matrix"
@@ -40,19 +45,14 @@ def kind_of_table(table: Table, request: Request) -> str:
         return "points"
     if _is_matrix(table, free):
         return "matrix"
-    if not table.has_header and len(free) in (2, 3) and may_be_nodes(*free[:2]):
-        raise table.ask("its first two columns may be the nodes of a graph", "edges", "points")
+    if not plane_of(free) and may_be_edges(table, free):
+        raise table.ask("two of its columns may be the nodes of a graph", "edges", "points")
     return "points"
 
 
 def check_points(table: Table, columns: list[Column], points: Floats) -> None:
     """Refuse to take for points, unasked, the rows that are left if they show something else."""
-    names = [fold(column.name) for column in columns]
-    if len(_SUMMARY.intersection(names)) > 3 and _SUMMARY.issuperset(names):
-        raise table.source.error(
-            "it holds a summary of each row's distances, and not the distances. Export a row per "
-            "pair of places. If these numbers are the coordinates, pass --format points."
-        )
+    _reject_summary(table, columns)
     if looks_like_distances(points):
         raise table.source.error(
             "the rows that are read form a distance matrix. Pass --format matrix, with no metric "
@@ -60,12 +60,21 @@ def check_points(table: Table, columns: list[Column], points: Floats) -> None:
         )
     if len(columns) > 1 and all(says(column.name, TRAVEL) for column in columns):
         raise table.ask("its columns are named like distances", "matrix", "points")
-    numbers = [int(name) for name in names if name.isdecimal()]  # 0 is pandas' own, 2024 a year
-    is_labelled = len(table.columns) > len(numbers) >= max(2, len(names) - 1)
-    if is_labelled and min(numbers) > 0 and not all(1900 <= n < 2100 for n in numbers):
+    numbers = [float(c.name) for c in columns if re.fullmatch(r"\d+(\.0+)?", c.name)]
+    is_series = not all(numbers) or all(1900 <= n < 2100 for n in numbers)  # pandas' own, or years
+    is_labelled = len(table.columns) > len(numbers) >= max(2, len(columns) - 1)
+    if is_labelled and (table.columns[0].name == "ID" or not is_series):  # as QGIS writes
         raise table.ask("its columns are numbered, as sites may be", "matrix", "points")
     if len(points) == 1 < len(columns) - 1 and not table.has_header:
         raise table.ask("it is one row of numbers", "matrix", "points")
+
+
+def _reject_summary(table: Table, columns: list[Column]) -> None:
+    if len(columns) > 3 and _SUMMARY.issuperset(fold(column.name) for column in columns):
+        raise table.source.error(
+            "it holds a summary of each row's distances, and not the distances. Export a row per "
+            "pair of places. If these numbers are the coordinates, pass --format points."
+        )
 
 
 def _is_labelled_square(table: Table, free: list[Column]) -> bool:
@@ -148,6 +157,7 @@ def check_matrix(table: Table, columns: list[Column], labels: Column | None) -> 
     """Refuse to take for a site a column, or for a client a row, that may be something else."""
     if len(columns) == 1 and (edge_endpoints(table) or (labels and not labels.is_unique)):
         raise table.ask("it has one column of numbers, and rows of two places", "pairs", "edges")
+    _reject_summary(table, columns)
     plane = plane_of(columns)
     for column in columns:
         is_odd = column.kind == "durations" and any(c.kind == "numbers" for c in columns)
@@ -159,7 +169,8 @@ def check_matrix(table: Table, columns: list[Column], labels: Column | None) -> 
     matrix = np.stack([table.values(column) for column in columns], axis=1)
     if len(matrix) == len(columns) and has_zero_diagonal(matrix):
         return
-    steps = np.diff(np.isnan(matrix[len(matrix) > 3 :]).sum(axis=1))  # the first may be labels
+    gaps = np.isnan(matrix) | ((matrix == 0) & (len(matrix) == len(columns)))
+    steps = np.diff(gaps[len(matrix) > 3 :].sum(axis=1))  # the first row may be labels
     if len(matrix) > 2 and set(steps) in ({1}, {-1}):
         raise table.source.error(
             "it is a triangle without a diagonal of zeros. Save the whole matrix, as R's as.matrix "

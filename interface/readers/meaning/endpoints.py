@@ -56,6 +56,11 @@ class Endpoints:
     def n_shared(self) -> int:
         return int((self.twins >= 0).sum())
 
+    @property
+    def overlaps(self) -> bool:
+        """Whether the two columns share half the names of the smaller one."""
+        return 2 * self.n_shared >= min(self.height, self.width)
+
     @cached_property
     def is_loop(self) -> Mask:
         """Per row, whether both endpoints have the same name."""
@@ -110,13 +115,6 @@ class Endpoints:
         typical = np.median(others[others < np.inf]) if (others < np.inf).any() else 0.0
         noise = abs(loops).max()
         return has_zero_diagonal(np.array([[noise, typical], [typical, noise]]))
-
-
-def may_be_endpoint(column: Column) -> bool:
-    """An index that has no name and holds numbers, or never repeats, only labels the rows."""
-    if column.position != -1:
-        return True
-    return not column.is_unique and (column.name != "index" or column.kind != "numbers")
 
 
 def constant_per(end: Column, values: np.ndarray) -> np.ndarray | None:
@@ -179,9 +177,7 @@ def possible_endpoints(columns: Sequence[Column]) -> list[Endpoints]:
     found = []
     for pairs in itertools.starmap(Endpoints, itertools.combinations(keys, 2)):
         repeats = max(pairs.height, pairs.width) < pairs.n_rows
-        overlaps = 2 * pairs.n_shared >= min(pairs.height, pairs.width) and not pairs.is_loop.all()
-        if (
-            repeats or overlaps
-        ) and pairs.height * pairs.width >= pairs.n_pairs >= 0.9 * pairs.n_rows:
+        is_linked = repeats or (pairs.overlaps and not pairs.is_loop.all())
+        if is_linked and pairs.n_pairs >= 0.9 * pairs.n_rows:
             found.append(pairs)
     return sorted(found, key=lambda pairs: -pairs.density)

@@ -37,7 +37,7 @@ _PADDED = re.compile(r"0\d")
 def is_identifier(table: Table, column: Column) -> bool:
     """Whether a column of numbers only labels rows, by its name and its contents together."""
     if column.position < 0:  # a DataFrame's index
-        return not compass(column.name)
+        return True
     if column.kind != "numbers" or len(table.columns) == 1 or not table.has_header:
         return False
     name = column.name
@@ -142,7 +142,8 @@ def may_measure(table: Table, column: Column) -> bool:
 def lengths_among(table: Table, columns: list[Column]) -> list[Column]:
     """The columns that are named as lengths; failing that, all that could be one."""
     options = [column for column in columns if is_measure(table, column)]
-    return [column for column in options if names_a_length(column.name)] or options
+    unread = [c for c in columns if c.kind == "text" and c not in options and may_measure(table, c)]
+    return [c for c in options if names_a_length(c.name)] or (options and options + unread)
 
 
 def is_padded(column: Column) -> bool:

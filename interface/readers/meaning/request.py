@@ -13,7 +13,7 @@ from fairk.theory.support.quantities import conversion, standard_unit
 
 from ..tables.column import Column
 from ..tables.source import Source
-from ..tables.table import Table
+from ..tables.table import Table, listed
 
 _BY_NAME = "name:"
 
@@ -55,9 +55,8 @@ class Request:
     def column_for(self, option: str) -> str | None:
         """The column that "radii", "weights" or "candidates" names, if it names one."""
         value = getattr(self, option)
-        return (
-            value if isinstance(value, str) and not (option == "radii" and is_rule(value)) else None
-        )
+        is_name = isinstance(value, str) and not (option == "radii" and is_rule(value))
+        return value if is_name else None
 
     def own_column(self, option: str) -> str | None:
         """The same, unless the file of clients has that column."""
@@ -105,20 +104,10 @@ class Request:
         marks = [{"0": 0, "1": 1}.get(str(site), site) for site in self.fixed]
         reject_indicator("--fixed", marks, instance.n_candidates)
         sites = sorted({self._find_site(str(site).strip(), names, rows) for site in self.fixed})
-        space, own = instance.space, instance.space.candidate_of_client
-        shown = ", ".join(map(space.name_candidate, sites))
-        if own is not None and set(sites) <= set(clients := own.tolist()):
-            self.source.note(f"Fixed sites: {shown}.")
-            return instance._with_fixed([clients.index(site) for site in sites])
-        self.source.note(f"Fixed sites, added as clients of weight 0: {shown}.")
-        n, zeros = instance.n_clients, [0.0] * len(sites)
-        return Instance._build(
-            space.with_clients_at(sites),
-            instance.k,
-            [*instance.radii, *zeros],
-            instance.power,
-            [*instance.weights, *zeros],
-        )._with_fixed(range(n, n + len(sites)))
+        other = instance._with_fixed_candidates(sites)
+        added = ", added as clients of weight 0" * (other.n_clients > instance.n_clients)
+        self.source.note(f"Fixed sites{added}: {listed(map(other.space.name_candidate, sites))}.")
+        return other
 
     def _find_site(self, site: str, names: Sequence[Any], rows: Sequence[int] | None) -> int:
         texts = list(map(str, names))

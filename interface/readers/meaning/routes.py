@@ -12,15 +12,7 @@ from fairk.theory.support.labels import compass, fold, names_a_length, says, wor
 from ..tables.column import Column
 from ..tables.geometry import geometry_columns
 from ..tables.table import Table
-from .endpoints import (
-    FROM,
-    TO,
-    Endpoints,
-    edge_endpoints,
-    may_be_endpoint,
-    named_endpoints,
-    possible_endpoints,
-)
+from .endpoints import FROM, TO, Endpoints, edge_endpoints, named_endpoints, possible_endpoints
 from .evidence import CLIENT, NODE, SITE, is_label, is_measure, is_padded, lengths_among, plane_of
 
 TRAVEL = re.compile(r"dist|distan.+|duration|travel.*|minutes|km|miles|met(re|er)s")
@@ -33,9 +25,8 @@ def edges_or_pairs(table: Table, free: list[Column], chosen: list[Column]) -> st
     """``None`` if the rows are not pairs of places. ``chosen`` is what --columns names."""
     if of_edges := _edge_list_endpoints(table):
         pairs = Endpoints(*(chosen[:2] if len(chosen) > 1 else of_edges))
-        lengths = (
-            chosen[2:] if chosen else lengths_among(table, [c for c in free if c not in pairs])
-        )
+        others = [column for column in free if column not in pairs]
+        lengths = chosen[2:] if chosen else lengths_among(table, others)
         if pairs.is_grid and len(free) < len(table.columns):  # edges carry no weights or radii
             return "pairs"
         return _edges_unless_trips(table, pairs, table.values(lengths[0])) if lengths else "edges"
@@ -43,7 +34,7 @@ def edges_or_pairs(table: Table, free: list[Column], chosen: list[Column]) -> st
         return None
     columns = chosen or free
     named = Endpoints(*chosen[:2]) if chosen else named_endpoints(columns)
-    keys = [column for column in columns if not compass(column.name) and may_be_endpoint(column)]
+    keys = [column for column in columns if not compass(column.name) and not column.is_plain_index]
     has_points = bool(plane_of(columns) or geometry_columns(table))
     for pairs in [named] if named else possible_endpoints(keys):
         measures = [c for c in columns if c not in pairs and is_measure(table, c)]
@@ -52,9 +43,7 @@ def edges_or_pairs(table: Table, free: list[Column], chosen: list[Column]) -> st
         is_length = names_a_length(lengths[0].name)
         if has_points and not (is_length and pairs.is_grid):
             continue
-        is_plain = (
-            is_length and pairs.is_grid and pairs.n_rows >= _SMALL and all(map(is_label, pairs))
-        )
+        is_plain = is_length and _is_large_grid(pairs) and all(map(is_label, pairs))
         if is_plain or (named and (is_length or (pairs.is_grid and len(lengths) <= 3))):
             return _trips_or_ask(table, pairs, lengths[0])
         if _is_suspect(pairs, lengths[0], len(measures)):
@@ -63,11 +52,14 @@ def edges_or_pairs(table: Table, free: list[Column], chosen: list[Column]) -> st
     return None
 
 
-def may_be_nodes(first: Column, second: Column) -> bool:
-    """Whether two columns form a graph without loops: connected, or on the nodes up to n."""
-    if first.kind == second.kind == "text":
-        return len(first.distinct) == 1 < len(second.distinct)  # a star shares no names
-    if not (first.is_whole and second.is_whole):
+def may_be_edges(table: Table, free: list[Column]) -> bool:
+    """Whether two columns form a graph without loops: on the nodes up to n, or connected."""
+    if not table.has_header and [c.kind for c in free] == ["text", "text", "numbers"]:
+        return len(free[0].distinct) == 1 < len(free[1].distinct)  # a star shares no names
+    numeric = [column for column in free if not is_label(column)]
+    if len(numeric) not in ((3,) if table.has_header else (2, 3, 4)):
+        return False
+    if not ((first := numeric[0]).is_whole and (second := numeric[1]).is_whole):
         return False
     nodes, codes = np.unique([first.numbers("."), second.numbers(".")], return_inverse=True)
     u, v = codes.reshape(2, -1)
@@ -76,8 +68,12 @@ def may_be_nodes(first: Column, second: Column) -> bool:
         return False
     if nodes[0] <= 1 and np.ptp(nodes) == len(nodes) - 1 < 2 * len(u) - 1:
         return True
-    is_shared = 2 * len(np.intersect1d(u, v)) >= min(len(np.unique(u)), len(np.unique(v)))
+    is_shared = not table.has_header and Endpoints(first, second).overlaps
     return bool(is_shared and connected_components(graph, directed=False)[0] == 1)
+
+
+def _is_large_grid(pairs: Endpoints) -> bool:
+    return pairs.is_grid and pairs.n_rows >= _SMALL
 
 
 def _is_endpoint(column: Column) -> bool:
@@ -90,36 +86,26 @@ def _is_suspect(pairs: Endpoints, length: Column, n_measures: int) -> bool:
     is_travel = is_length and says(length.name, TRAVEL)
     if pairs.n_pairs < pairs.n_rows and not (are_labels and is_length):
         return False
-    if (
-        pairs.is_grid
-        and pairs.n_rows >= _SMALL
-        and (is_travel or (n_measures <= 3 and pairs.density >= 0.8))
-    ):
+    if _is_large_grid(pairs) and (is_travel or (n_measures <= 3 and pairs.density >= 0.8)):
         return True
-    overlaps = 2 * pairs.n_shared >= min(pairs.height, pairs.width)
-    if pairs.first.kind == pairs.second.kind == "text" and (
-        (overlaps and not pairs.is_loop.any()) or (n_measures == 1 and not length.name)
-    ):
+    is_graph = pairs.overlaps and not pairs.is_loop.any()
+    if pairs.first.kind == pairs.second.kind == "text" and (is_graph or not length.name):
         return True
     if n_measures > 1:
         return are_labels and is_travel and n_measures <= 3 and pairs.has_cycle
     if are_labels:
         return is_length or pairs.is_grid or all(says(end.name, NODE) for end in pairs)
-    return is_travel and (pairs.has_cycle or (overlaps and not pairs.is_loop.any()))
+    return is_travel and (pairs.has_cycle or is_graph)
 
 
 def _edge_list_endpoints(table: Table) -> list[Column]:
     """The endpoints of a table that has an edge list's header, or two columns of the same names."""
     if pairs := edge_endpoints(table):
+        numbers = [c for c in pairs if c.kind == "numbers" and not is_padded(c)]
         # Coordinates are called u and v too, but are seldom whole.
-        are_nodes = (
-            c.kind != "numbers" or _WHOLE.fullmatch(c.cell(0)) or is_padded(c) for c in pairs
-        )
-        return pairs if all(are_nodes) else []
-    pairs = table.columns[:2]
-    if len(table.columns) not in (2, 3) or any(
-        not may_be_endpoint(c) or c.kind != "text" for c in pairs
-    ):
+        return pairs if all(_WHOLE.fullmatch(c.cell(0)) for c in numbers) else []
+    pairs = [c for c in table.columns[:2] if c.kind == "text" and not c.is_plain_index]
+    if len(table.columns) > 3 or len(pairs) < 2:
         return []
     pattern = Endpoints(*pairs)
     return pairs if pattern.n_shared and not pattern.is_loop.all() else []
@@ -129,9 +115,7 @@ def _edges_unless_trips(table: Table, pairs: Endpoints, values: Floats) -> str:
     """A table that could be an edge list is one, unless it has a shape that roads have not."""
     named, is_large = named_endpoints(list(pairs)), pairs.n_rows >= _SMALL
     of_nodes = any(says(end.name, NODE) for end in pairs)
-    of_trips = (
-        bool(named) and not of_nodes and not {"source", "src"} & {fold(e.name) for e in pairs}
-    )
+    of_trips = named and not (of_nodes or {"source", "src"} & {fold(e.name) for e in pairs})
     if named and _has_sides(named):
         return "pairs"
     ambiguity = None
@@ -139,7 +123,7 @@ def _edges_unless_trips(table: Table, pairs: Endpoints, values: Floats) -> str:
         is_half = pairs.n_shared == pairs.height == pairs.width and pairs.is_one_way
         if not is_half:
             return "pairs" if of_trips or pairs.is_grid else "edges"
-        if not _routing_changes_nothing(pairs, values):
+        if not _is_routed(pairs, values):
             ambiguity = "it lists each pair once, as half a table of trips does"
     elif pairs.n_shared and 2 * pairs.is_loop.sum() <= max(pairs.n_shared, 2):  # one set of places
         is_full = pairs.is_grid and pairs.density == 1
@@ -147,11 +131,7 @@ def _edges_unless_trips(table: Table, pairs: Endpoints, values: Floats) -> str:
             if is_full and of_trips:
                 return "pairs"
             ambiguity = "it lists most pairs, with other lengths on the way back" * pairs.is_grid
-        elif (
-            is_full
-            and not (of_nodes or pairs.is_one_way)
-            and not _routing_changes_nothing(pairs, values)
-        ):
+        elif is_full and not (of_nodes or pairs.is_one_way or _is_routed(pairs, values)):
             ambiguity = "it lists every pair, and some are longer than a way through a third place"
     else:
         of_origins = "origin" in words(pairs.first.name)
@@ -159,7 +139,7 @@ def _edges_unless_trips(table: Table, pairs: Endpoints, values: Floats) -> str:
         if of_trips and (is_dense or pairs.n_shared):
             return "pairs"
         is_wide = of_origins and is_large and min(pairs.height, pairs.width) > 1
-        if (of_trips and (pairs.has_cycle or is_wide)) or (pairs.is_grid and is_large):
+        if (of_trips and (pairs.has_cycle or is_wide)) or _is_large_grid(pairs):
             ambiguity = "its rows lead from one set of places to another, as in a table of trips"
     if ambiguity:
         raise table.ask(ambiguity, "pairs", "edges")
@@ -182,18 +162,15 @@ def _trips_or_ask(table: Table, pairs: Endpoints, length: Column) -> str:
             return "edges"
     else:
         is_trip = bool({"travel", "total", "duration"} & set(words(length.name)))
-        is_two_sided = pairs.is_loop.sum() > 1 or (
-            not pairs.n_shared and (pairs.has_cycle or is_trip)
-        )
-        if is_two_sided or (
-            pairs.is_grid and (pairs.density == 1 or not pairs.is_symmetric(values))
-        ):
+        is_two_sided = not pairs.n_shared and (pairs.has_cycle or is_trip)
+        is_table = pairs.is_grid and (pairs.density == 1 or not pairs.is_symmetric(values))
+        if is_two_sided or is_table or pairs.is_loop.sum() > 1:
             return "pairs"
     why = f"columns {pairs.first} and {pairs.second} name two places in each row"
     raise table.ask(why, "pairs", "edges")
 
 
-def _routing_changes_nothing(pairs: Endpoints, values: Floats) -> bool:
+def _is_routed(pairs: Endpoints, values: Floats) -> bool:
     """Whether every pair is listed, and no way through a third place is shorter."""
     n = pairs.height
     if not n == pairs.width == pairs.n_shared or n > 2000 or not (values >= 0).all():

@@ -60,7 +60,7 @@ def read_parquet(data: bytes, source: Source) -> Any:
         size = sum(32 * chunk.num_values + 6 * chunk.total_uncompressed_size for chunk in chunks)
         source.require_memory(size + 64 * about.num_rows, f"the {about.num_rows:,} rows")
         # A long text that is stored once stays so, however many rows repeat it.
-        texts = [column.path for column in about.schema if str(column.logical_type) == "String"]
+        texts = [column.path for column in about.schema if column.physical_type == "BYTE_ARRAY"]
         table = pq.ParquetFile(io.BytesIO(data), read_dictionary=texts).read()
         frame, systems = table.to_pandas(), declared_systems(table)
         for column in about.schema:  # Parquet's own types for shapes
@@ -137,7 +137,5 @@ def _text(cell: Any, formula: Any) -> str:
     """A stored 1.234 becomes 1.2340, which no thousands separator could have produced."""
     if (value := cell.value) is None:  # a formula that gave "" was saved as text
         return "" if formula is None or cell.data_type == "str" else UNSAVED
-    text = str(value)
-    return (
-        text + "0" if isinstance(value, float) and text[-4:-3] == "." and "e" not in text else text
-    )
+    is_ambiguous = isinstance(value, float) and re.search(r"\.\d{3}$", str(value))
+    return f"{value}0" if is_ambiguous else str(value)

@@ -118,6 +118,11 @@ class Column:
     def is_unique(self) -> bool:
         return len(self.distinct) == len(self.coded.codes)
 
+    @property
+    def is_plain_index(self) -> bool:
+        """Whether it is a frame's index that never repeats, or has numbers and no name."""
+        return self.position == -1 and (self.is_unique or (self.name == "index" and self.is_whole))
+
     @cached_property
     def is_whole(self) -> bool:
         """Whether it holds numbers, and none with a fraction."""

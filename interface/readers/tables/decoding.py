@@ -20,6 +20,7 @@ _SAMPLE = 1 << 16
 
 def decode(data: bytes, source: Source) -> str:
     """The text, with no byte-order mark and with \\n at the end of each line."""
+    source.require_memory(len(data) * (2 if data.isascii() else 8), "the text")
     encoding = source.encoding or _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")

@@ -57,10 +57,8 @@ def split(lines: Sequence[str], separator: str, source: Source) -> Iterator[Text
     try:
         for cells in reader:
             if cells := trimmed(cells):
-                if (
-                    reader.line_num > line
-                    and "".join(lines[line - 1 : reader.line_num]).count('"') % 2
-                ):
+                spanned = lines[line - 1 : reader.line_num] if reader.line_num > line else ()
+                if "".join(spanned).count('"') % 2:
                     raise csv.Error("a quotation mark is never closed")
                 yield TextRow(line, cells)
             line = reader.line_num + 1

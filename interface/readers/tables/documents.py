@@ -18,7 +18,7 @@ _EDGES = "Save its edges as CSV, under the header u,v,length."
 #: What a file starts with, what that makes it, and the way forward.
 FOREIGN_TEXT = (
     (r"\A%%MatrixMarket", "a Matrix Market file", _GRAPH("scipy.io.mmread")),
-    (r"^p\s+[a-z ]+\s\d+(\s+\d+)?\s*$(?=\n(c.*\n)*[aevn] )", "a DIMACS file", _EDGES),
+    (r"^p\s+[a-z ]+\s\d+(\s+\d+)?\s*$(?=\n(c.*\n|\n)*[aen] )", "a DIMACS file", _EDGES),
     (r"^\s*graph\s*\[", "GML", _GRAPH("networkx.read_gml")),
     (r"^\*vertices\s", "a Pajek file", _GRAPH("networkx.read_pajek")),
     (r"^(strict )?(di)?graph\b.*\{|\A(33D32945|LEDA\.|<NUMBER)", "DOT, STP, LEDA or TNTP", _EDGES),
@@ -30,11 +30,7 @@ FOREIGN_TEXT = (
 FOREIGN_BYTES = (
     (r"\A(SQLite format|\0\0'\n|fgb\x03)", "a GIS layer", _TABLE("geopandas.read_file")),
     (r"\AARROW1", "a Feather file", _TABLE("pyarrow.feather.read_table")),
-    (
-        r"\A(\x89HDF|MATLAB 5|\x80[\x02-\x05])",
-        "HDF5, MATLAB or a pickle",
-        _TABLE("its own library"),
-    ),
+    (r"\A(\x89HDF|MATLAB 5|\x80[\x02-\x05])", "HDF5, MATLAB or a pickle", _TABLE("Python")),
     (r"\A\xd0\xcf\x11\xe0", "an old or encrypted Excel file", "Save it as .xlsx or CSV."),
 )
 _NODE = r"(\([^()]*\)|[^\s,;]+)[\s,;]+"

@@ -63,6 +63,8 @@ def find_header(rows: list[TextRow], separator: str | None, source: Source) -> H
             or _is_unusual_header(cells[first:], numeric, source.format == "matrix")
         ):
             at = first
+        tops = [tuple(map(fold, row[:2])) for row in cells[: first + 2]]  # the second may be it
+        at = next((i for i, top in enumerate(tops) if top in EDGE_ENDPOINTS and not units), at)
     names = None if at is None else _uncommented(cells[at])
     if at is not None and names is not None and len(names) < width:
         names = _complete(names, rows[at].line, cells[at + 1 + units :], width, source)
@@ -166,8 +168,7 @@ def _is_unusual_header(rows: list[list[str]], numeric: list[int], is_matrix: boo
     above = [top[c] for c in numeric if c < len(top)]
     n_words = sum(not is_number(cell) and not _is_blank_or_error(cell) for cell in above)
     return (
-        tuple(map(fold, top[:2])) in EDGE_ENDPOINTS
-        or 2 * n_words > len(numeric) > 1
+        2 * n_words > len(numeric) > 1
         or _labels_a_matrix(top, rest, is_matrix)
         or _counts_from_zero(top, rest)
         or _lists_years(top, rest)
@@ -184,11 +185,8 @@ def _labels_a_matrix(top: list[str], rest: list[list[str]], is_matrix: bool) -> 
         return False
     # One row too many for a square, which then has zeros on its diagonal.
     is_square = len(top) == len(rest) > 1 or len(top) > len(rest) == ROWS_NEEDED - 1
-    if (
-        not is_square
-        or not _has_zero_diagonal(rest)
-        or _has_zero_diagonal([top, *rest][: len(top)])
-    ):
+    with_top = [top, *rest][: len(top)]
+    if not (is_square and _has_zero_diagonal(rest)) or _has_zero_diagonal(with_top):
         return False
     is_symmetric = all(
         r[:at] == [s[at : at + 1] and s[at] for s in rest[:at]] for at, r in enumerate(rest)

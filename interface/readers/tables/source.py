@@ -15,7 +15,7 @@ from fairk.theory import InputError
 from fairk.theory.support.limits import memory_budget, require_memory
 
 MAX_BYTES = 2e9
-_SMALLER = "Work on a sample, or keep only the columns that are needed."
+_SMALLER = "Save a sample of its rows, or only the columns that are needed."
 # Reading holds the bytes, their text, its lines and the numbers at once.
 _COPIES = 6
 _CHUNK = 1 << 22

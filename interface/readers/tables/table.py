@@ -83,9 +83,8 @@ class Table:
         With ``gaps``, a missing value is no fault, and is NaN.
         """
         values = self.values(column)
-        bad = (
-            np.isnan(values) | (np.isinf(values) & (not infinite)) | ((values < 0) & (not negative))
-        )
+        bad = np.isnan(values) if infinite else ~np.isfinite(values)
+        bad |= (values < 0) & (not negative)
         if gaps and bad.any():
             bad &= ~column.missing()
         for row in np.flatnonzero(bad).tolist():
@@ -115,6 +114,10 @@ class Table:
             values *= np.nan_to_num(factors, nan=1)
             self.source.note(f"The units {listed(dict.fromkeys(units))} are converted to {unit}.")
         return unit if unit and (factors > 0).all() else None
+
+    def require_names(self, column: Column, what: str) -> None:
+        for row in np.flatnonzero(column.rows_where(lambda cell: not cell)).tolist():
+            self.fault(row, column, f"the {what} is missing")
 
     def fault(self, row: int, column: Column, reason: str) -> None:
         self.faults.setdefault(row, f", column {column}: {reason}")

@@ -16,7 +16,7 @@ from scipy.sparse import issparse
 
 from fairk.theory.distances.shapes import as_text, declared_systems
 from fairk.theory.support.checks import reject_masked
-from fairk.theory.support.labels import as_pandas, axis_names, compass, fold
+from fairk.theory.support.labels import as_pandas, axis_names, compass, fold, names_a_length
 from fairk.theory.support.quantities import standard_unit
 
 from .column import Cells, Column
@@ -30,7 +30,7 @@ _BYTES_PER_COLUMN = 5000
 _QUICK_ABOVE = 200_000  # characters
 _FIRST_LINES = 1000
 _QUOTED_NUMBERS = re.compile(r'\s*("[\d.]+"[,;\t ]*)+\n[^"\n]+\n')
-_COUNTS = re.compile(r"\s*(\d{1,9})(?:[ \t]+(\d{1,9}))?[ \t]*(?=\n)")
+_COUNTS = re.compile(r"\s*\d{1,9}([ \t]+\d{1,9})?[ \t]*(?=\n)")
 _PLAIN = re.compile(r"(-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?|inf|nan|NA|NULL|)", re.IGNORECASE)
 _GAPS = ["", "NA", "NaN", "nan", "NULL", "null", "None"]
 
@@ -62,9 +62,11 @@ def table_from_text(text: str, source: Source) -> Table:
 def _without_count_line(text: str, source: Source) -> str | None:
     """Some formats start with the number of rows, which shows that the file is no plain table."""
     counts, last = _COUNTS.match(text), text[-10_000:].strip().rpartition("\n")[2]
-    if source.header or not counts or len(re.findall(r"[^\s,;|]+", last)) <= len(counts[0].split()):
+    if source.header is not None or not counts:
         return None
-    if len(re.findall(r"(?m)^[ \t]*\S", text)) - 1 not in map(int, counts.groups("-1")):
+    n, width = len(re.findall(r"(?m)^[ \t]*\S", text)) - 1, len(re.findall(r"[^\s,;|]+", last))
+    stated = list(map(int, counts[0].split()))
+    if n < 3 or not (stated == [n, width] or (n in stated and width > len(stated))):
         return None
     if source.format is None and not source.skip_bad_rows:
         raise source.error(
@@ -90,29 +92,30 @@ def table_from_array(values: Any, source: Source) -> Table:
     names, index, systems = axis_names(frame, "columns"), frame.index, declared_systems(values)
     if source.header not in (None, names is not None):
         raise source.error(f"its columns have {'' if names else 'no '}names. Leave header out.")
-    columns: list[Column] = []
+    columns = []
     for at, (label, series) in enumerate(frame.items()):
         columns.append(_column(str(label) if names else "", at, series, label in systems))
         columns[-1].system = systems.get(label)
-    levels = [
-        _column(str(level or f"level_{at}"), -2, index.get_level_values(at).to_series(), False)
-        for at, level in enumerate(index.names)
-        if (index.nlevels > 1 and (level or len(columns) == 1)) or compass(level)
-    ]
+    for at, level in enumerate(index.names):
+        is_data = compass(level) or (names_a_length(level) and fold(str(level)) != "time")
+        if is_data or (index.nlevels > 1 and (level or frame.shape[1] == 1)):
+            cells, name = index.get_level_values(at).to_series(), str(level or f"level_{at}")
+            columns.insert(at, _column(name, frame.shape[1] + at if is_data else -2, cells, False))
     name = "index" if index.name is None else str(index.name)
     is_counting = isinstance(index, pd.RangeIndex) and (index.start, index.step) == (0, 1)
-    if not compass(name) and (not is_counting or any(fold(name) in e for e in EDGE_ENDPOINTS)):
-        levels.insert(0, Column(name, -1, None, lambda: Cells.of(map(str, index))))
-    return Table(source, levels + columns, range(len(frame)), names is not None, line_word="row")
+    is_endpoint = any(fold(name) in pair for pair in EDGE_ENDPOINTS)
+    if (index.nlevels > 1 or len(columns) == frame.shape[1]) and (is_endpoint or not is_counting):
+        columns.insert(0, Column(name, -1, None, lambda: Cells.of(map(str, index))))
+    return Table(source, columns, range(len(frame)), names is not None, line_word="row")
 
 
 def _column(name: str, position: int, series: Any, is_shape: bool) -> Column:
     if pd.api.types.is_any_real_numeric_dtype(series):
         numbers = series.to_numpy(float, na_value=np.nan)
         return Column(name, position, numbers, partial(Cells.of, series))
-    first = series.iloc[:1000].tolist() if series.dtype == object else []
+    first = series.iloc[:100].tolist()
     if is_shape or any(isinstance(x, bytes | Fraction) or hasattr(x, "wkt") for x in first):
-        series = [float(x) if isinstance(x, Fraction) else as_text(x) for x in series.tolist()]
+        series = pd.Series(series).map(lambda x: float(x) if type(x) is Fraction else as_text(x))
     return Column(name, position, Cells.of(series))
 
 
@@ -183,12 +186,9 @@ def _large_table(
     first, sample = rows[head.start].line, [row.cells for row in rows[head.start :]]
     data, positions = text.encode(), range(head.width)
     # Where a comma may mark decimals, 1.234 may be a thousand and more.
-    is_plain = (
-        separator != ";" and source.decimal != "," and "," not in "".join(map("".join, sample))
-    )
-    numeric = [
-        at for at in positions if is_plain and all(map(_PLAIN.fullmatch, _cells_at(sample, at)))
-    ]
+    has_commas = separator == ";" or source.decimal == "," or "," in "".join(map("".join, sample))
+    cells = ([row[at] for row in sample if at < len(row)] for at in positions if not has_commas)
+    numeric = [at for at, column in enumerate(cells) if all(map(_PLAIN.fullmatch, column))]
 
     # Before pandas 3.1, only this option rounds correctly; from then on it is deprecated.
     is_old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
@@ -254,10 +254,5 @@ def _pads_numbers(data: bytes) -> bool:
     codes = np.frombuffer(data, np.uint8)
     is_digit = codes - ord("0") < 10
     starts = ~is_digit[:-2] & (codes[:-2] != ord("."))
-    return (
-        b"+" in data or b"-0" in data or (starts & (codes[1:-1] == ord("0")) & is_digit[2:]).any()
-    )
-
-
-def _cells_at(rows: list[list[str]], position: int) -> list[str]:
-    return [row[position] for row in rows if position < len(row)]
+    has_zeros = (starts & (codes[1:-1] == ord("0")) & is_digit[2:]).any()
+    return b"+" in data or b"-0" in data or bool(has_zeros)

@@ -89,7 +89,7 @@ REFUSALS = {
     "half an adjacency matrix": (
         csv(None, np.triu(ADJACENCY)),
         "",
-        {"--undirected": None, "--directed": 0},
+        {"--undirected": None, "--directed": None},
     ),
     "sparse": (
         sparse.csr_array(ADJACENCY),
