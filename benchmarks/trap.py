@@ -40,7 +40,9 @@ def after_descent(ratio, kept, capture):
 MEASURES = {
     "the ratio, less twice the best gain": lambda ratio, kept, _: ratio + 2 * kept,
     "the ratio, less eight times the best gain": lambda ratio, kept, _: ratio + 8 * kept,
-    "the same, plus the strain on the zones": lambda ratio, kept, c: ratio + 8 * kept + c.strain,
+    "the same, plus the strain on the zones": lambda ratio, kept, c: (
+        ratio + 8 * kept + c.zone_effect
+    ),
     "the ratio after the best swaps": after_descent,
 }
 

@@ -23,7 +23,7 @@ _ANGLES = np.linspace(0, 2 * np.pi, 181)
 class Layout:
     clients: Floats
     centers: Floats
-    #: "plane", "map" and "line" show distances truly; "projection" and "sketch" do not.
+    #: "plane", "map" and "line" show distances truly; "projection" and "schematic" do not.
     kind: str
     axis_names: tuple[str, str] = ("", "")
     #: Of a graph: edges × 2 ends × 2 coordinates.
@@ -51,7 +51,7 @@ def lay_out(instance: Instance, solution: Solution, positions: Positions | None 
     clients = space.to_clients(landmarks, slice(None))
     centers = space.to_candidates(landmarks, solution.center_indices)
     places = _embed(np.hstack([clients, centers]).T, landmarks)
-    return Layout(places[: space.n_clients], places[space.n_clients :], "sketch")
+    return Layout(places[: space.n_clients], places[space.n_clients :], "schematic")
 
 
 def _of_points(space: PointSpace, centers: Floats) -> Layout:
@@ -96,7 +96,7 @@ def _circle_on_earth(center: Floats, kilometres: float) -> Floats | None:
 
 def _of_graph(space: GraphSpace, centers: Indices, positions: Positions | None) -> Layout:
     if positions is None:
-        places = _sketch(space)
+        places = _schematic(space)
     else:
         try:
             places = np.array([positions[node] for node in space.nodes], dtype=float)
@@ -108,10 +108,10 @@ def _of_graph(space: GraphSpace, centers: Indices, positions: Positions | None) 
     arcs = space.adjacency.tocoo()
     ends = np.unique(np.sort(np.column_stack([arcs.row, arcs.col]), axis=1), axis=0)
     opened = space.candidate_nodes[centers]
-    return Layout(places[space.client_nodes], places[opened], "sketch", edges=places[ends])
+    return Layout(places[space.client_nodes], places[opened], "schematic", edges=places[ends])
 
 
-def _sketch(space: GraphSpace) -> Floats:
+def _schematic(space: GraphSpace) -> Floats:
     """Each component by its shortest paths, the components side by side."""
     count, component = connected_components(space.adjacency, directed=False)
     order = np.argsort(component, kind="stable")

@@ -126,7 +126,7 @@ def _draw_in_plane(ax: Axes, instance: Instance, sets: list[_Centers]) -> None:
         for client, label in enumerate(centers.solution.labels):
             graph.add_edge(client, nodes[label], weight=centers.solution.distances[client])
         nodes_of.append(nodes)
-    place = _true_places(instance, graph) or _sketched_places(ax, graph)
+    place = _true_places(instance, graph) or _schematic_places(ax, graph)
 
     for number, (centers, nodes) in enumerate(zip(sets, nodes_of, strict=True)):
         x, y = np.array([place[node] for node in nodes]).T
@@ -158,7 +158,7 @@ def _true_places(instance: Instance, graph: Any) -> dict[Any, Floats] | None:
     return dict(enumerate(points)) if is_roomy else None
 
 
-def _sketched_places(ax: Axes, graph: Any) -> dict[Any, Floats]:
+def _schematic_places(ax: Axes, graph: Any) -> dict[Any, Floats]:
     """Ranks keep the order of the distances, and leave room between the nearest."""
     lengths = np.unique([length for *_, length in graph.edges(data="weight")])
     for *_, edge in graph.edges(data=True):

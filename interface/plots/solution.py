@@ -82,7 +82,7 @@ def plot_solution(
     name = f"{literal(solution.method)}: " if solution.method else ""
     fairness = f", fairness {solution.fairness:.3g}" * bool(np.isfinite(instance.radii).any())
     ax.set_title(f"{name}cost {solution.cost:.6g}{fairness}")
-    legend_below(ax, 0.02 if layout.kind == "sketch" else 0.12)
+    legend_below(ax, 0.02 if layout.kind == "schematic" else 0.12)
     return ax
 
 
@@ -92,9 +92,9 @@ def _frame(ax: Axes, layout: Layout) -> None:
         aspect = 1 / max(0.2, math.cos(math.radians(float(np.median(layout.clients[:, 1])))))
     ax.set_aspect(aspect, adjustable="datalim")
     ax.set(xlabel=layout.axis_names[0], ylabel=layout.axis_names[1])
-    if layout.kind == "sketch":
+    if layout.kind == "schematic":
         ax.set_xticks([])
-    if layout.kind in ("sketch", "line"):
+    if layout.kind in ("schematic", "line"):
         ax.set_yticks([])
 
 

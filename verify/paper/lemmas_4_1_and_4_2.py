@@ -25,7 +25,7 @@ def one_step(gamma: int, example: Example) -> Inequality | None:
         sum(chance for chance, _, total in exchanges if total <= enough),
         f"At γ = {gamma}, 1/1000 ≤ the chance that a round gains 1/(100k) of the cost",
         met=bool(cost > 2000 * capture.optimum),
-        guide=(capture.shortfall / 4 + left, capture.strain + capture.shortfall / 8 + left),
+        guide=(capture.shortfall / 4 + left, capture.zone_effect + capture.shortfall / 8 + left),
     )
 
 

@@ -41,7 +41,7 @@ def good_share(one_to_one: bool, gamma: int, example: Example) -> Inequality | N
         good,
         f"At γ = {gamma}, {share} cost(X, S) ≤ the cost in S of the good clusters",
         met=bool(applies and cost >= 2000 * capture.optimum),
-        guide=(nearness, nearness / 2 + capture.strain),
+        guide=(nearness, nearness / 2 + capture.zone_effect),
     )
     return capture.without_ties(inequality)
 

@@ -89,7 +89,7 @@ class Capture:
         return self.paid(moved, others) - self.paid(moved, [center])
 
     @property
-    def strain(self) -> float:
+    def zone_effect(self) -> float:
         """For a guide. The zones matter where an anchor centre is far from its anchor, and a
         centre outside the zone is nearer to it than its captor."""
         total, squared = 0.0, self.squared

@@ -36,7 +36,7 @@ def captor_is_near(example: Example) -> Inequality | None:
     allowed = [_stretch(gamma) ** 2 * distance for distance in to_nearest]
     words = "dist(c*, c)² ≤ ((γ + 1)/(γ − 1))² dist(c*, S)²"
     inequality = Inequality(to_captor, allowed, words, nontrivial=to_captor != to_nearest)
-    return replace(inequality, guide=capture.strain)
+    return replace(inequality, guide=capture.zone_effect)
 
 
 def _bounded(example: Example, gamma: Any, own: Any, optimal: Any) -> Inequality | None:
@@ -56,7 +56,7 @@ def _bounded(example: Example, gamma: Any, own: Any, optimal: Any) -> Inequality
         f"{float(optimal):.6g} cost(X_r, S*)"
     )
     inequality = Inequality(left, right, words, nontrivial=any(left))
-    guide = capture.strain + min(1.0, inequality.tightest()[0])
+    guide = capture.zone_effect + min(1.0, inequality.tightest()[0])
     return capture.without_ties(replace(inequality, guide=guide))
 
 

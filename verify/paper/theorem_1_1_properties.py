@@ -26,7 +26,7 @@ class _Proof:
         return sorted({pair for pairs in self.swaps.outcomes for pair in pairs})
 
     @property
-    def intricacy(self) -> int:
+    def special_cases(self) -> int:
         """How many of the proof's special cases arise: draws, and keepers that are kept apart."""
         groups = self.swaps.groups
         together = {(c, o) for group in groups for c in group.leaving[:1] for o in group.entering}
@@ -72,7 +72,7 @@ def enters_once(proof: _Proof) -> list[Inequality]:
         for center in swaps.optimal
     )
     return [
-        Inequality(wrong, 0, "optimal centres not in exactly one pair ≤ 0", proof.intricacy > 0)
+        Inequality(wrong, 0, "optimal centres not in exactly one pair ≤ 0", proof.special_cases > 0)
     ]
 
 
@@ -118,8 +118,8 @@ def _test(
     swaps = build_pairs(example, example.optimum, gamma, size, repaired)
     proof = _Proof(example, swaps, max(1, 4 / (gamma - 2)), 1 / example.number(size))
     first, *others = check(proof)
-    guide = max(0.0, first.tightest()[0]) + proof.intricacy / 4
-    trivial = repaired and proof.intricacy == 0
+    guide = max(0.0, first.tightest()[0]) + proof.special_cases / 4
+    trivial = repaired and proof.special_cases == 0
     items = [replace(first, guide=guide), *others]
     return [replace(item, nontrivial=False) for item in items] if trivial else items
 

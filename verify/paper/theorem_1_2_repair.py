@@ -1,7 +1,7 @@
 """A repair of Theorem 1.2: zones of radius θδ, with γ ≥ 2θ + 2. Fairness is then γ + θ.
 
 The paper's factor 2001 is a conjecture from the algorithm's own start, and false from an arbitrary
-one. docs/claims.md argues for a far larger constant, and the last three claims are its steps.
+one. docs/arguments.md argues for a far larger constant, and the last three claims are its steps.
 """
 
 import math
@@ -46,7 +46,7 @@ def keepers_are_near(example: Example) -> list[Inequality] | None:
     allowed = [_RHO**2 * squared[o, nearest[o]] for o in displaced]
     words = "dist(o, its keeper)² ≤ 81 dist(o, S)²"
     return [
-        Inequality(to_keeper, allowed, words, bool(displaced), guide=capture.strain),
+        Inequality(to_keeper, allowed, words, bool(displaced), guide=capture.zone_effect),
         Inequality(in_zones, 0, "zones that hold the nearest centre of another's o ≤ 0", False),
     ]
 
@@ -90,7 +90,7 @@ def swaps_gain(example: Example) -> list[Inequality] | None:
         words = f"Kind {kind}: its cost in S ≤ Σ g + N + 324 · the cost of the earlier kinds"
         items.append(Inequality(paid, gains + allowed, words, bool(paid > allowed)))
         earlier += paid
-    guide = capture.strain + capture.shortfall / 4 + max(item.tightest()[0] for item in items)
+    guide = capture.zone_effect + capture.shortfall / 4 + max(item.tightest()[0] for item in items)
     return [replace(items[0], guide=guide), *items[1:]]
 
 
@@ -99,7 +99,7 @@ def a_round_finds_the_swap(example: Example) -> list[Inequality] | None:
         return None
     totals = exchange_costs(example, capture.zones, tuple(capture.centers))
     paid = example.costs[:, capture.centers].min(axis=1)
-    items = [Inequality(0, 0, met=False, guide=capture.strain + capture.shortfall / 4)]
+    items = [Inequality(0, 0, met=False, guide=capture.zone_effect + capture.shortfall / 4)]
     for entering, leaving in (swap for swaps in _three_rounds(capture) for swap in swaps):
         if (gain := _gain(capture, entering, leaving)) > 0:
             after = totals[capture.centers.index(leaving)]
