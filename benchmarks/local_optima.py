@@ -1,8 +1,9 @@
 """The worst local optima that fairk finds for k-median: the figures of docs/local-optima.md.
 
-Usage: python benchmarks/local_optima.py [targets] [table] [map] [map-5] [theorem] [falsify]
+Usage: python benchmarks/local_optima.py
+    [targets] [table] [map] [map-5] [table-7] [theorem] [falsify]
 
-Each part takes up to three minutes, but for map-5, which takes ten. It runs only if it is named.
+Each part takes up to about three minutes. With no part named, all are run.
 """
 
 import math
@@ -40,21 +41,21 @@ def targets():
         print_row((k, t, gamma), target, reached, f"{min(ratios):.4f}", f"{slowest:.1f}")
 
 
-def table():
+def table(settings):
     """Without radii."""
     print_header("swap size t", "limit 3 + 2/t", "k", "ratio", "clients", "seconds")
-    for t, sizes in ((1, (2, 3, 4, 5, 7)), (2, (3, 4, 5)), (3, (4, 5))):
+    for t, sizes in settings:
         for k in sizes:
             found, seconds = timed(partial(worst_local_optimum, k, t))
             ratio, limit = rounded_down(found), f"{3 + 2 / t:.4g}"
             print_row(t, limit, k, ratio, found.instance.n_clients, f"{seconds:.1f}")
 
 
-def ratio_map(sizes):
+def ratio_map(sizes, gammas=GAMMAS):
     """With radii. An example for one γ is one for each smaller γ too."""
-    print_header("k", "t", *(f"γ = {gamma}" for gamma in GAMMAS))
+    print_header("k", "t", *(f"γ = {gamma}" for gamma in gammas))
     for k, t in sizes:
-        found = [worst_local_optimum(k, t, gamma=gamma) for gamma in GAMMAS]
+        found = [worst_local_optimum(k, t, gamma=gamma) for gamma in gammas]
         worst = [max(found[i:], key=lambda f: (f.unbounded, f.ratio)) for i in range(len(found))]
         print_row(k, t, *map(rounded_down, worst))
 
@@ -62,8 +63,10 @@ def ratio_map(sizes):
 def theorem():
     """At k = 7, the least for which one move of Algorithm 2 cannot reach every solution."""
     print_header("γ", "ε", "ratio", "Theorem 1.1", "ratio / bound", "moves from there")
+    examples = []  # one for a smaller ε serves a larger one too
     for gamma, epsilon in ((6, 0.86), (6, 0.99)):
-        found = worst_local_optimum(7, 6, gamma=gamma, epsilon=epsilon, time_limit=80)
+        examples.append(worst_local_optimum(7, 6, gamma=gamma, epsilon=epsilon, time_limit=80))
+        found = max(examples, key=lambda example: example.ratio)
         options = {"gamma": gamma, "epsilon": epsilon}
         bound = fairk.guarantee(found.instance, "anchored", **options).cost
         run = fairk.solve(found.instance, "anchored", start=found.center_indices, **options)
@@ -85,11 +88,12 @@ def falsified():
 if __name__ == "__main__":
     sections = {
         "targets": targets,
-        "table": table,
+        "table": partial(table, [(1, (2, 3, 4, 5)), (2, (3, 4, 5)), (3, (4, 5))]),
+        "table-7": partial(table, [(1, (7,))]),
         "map": partial(ratio_map, [(2, 1), (3, 2), (4, 2), (4, 3)]),
-        "map-5": partial(ratio_map, [(5, 2), (5, 3), (5, 4)]),
+        "map-5": partial(ratio_map, [(5, 2), (5, 3), (5, 4)], (2.5, 3, 4, 6)),
         "theorem": theorem,
         "falsify": falsified,
     }
-    for name in sys.argv[1:] or [name for name in sections if name != "map-5"]:
+    for name in sys.argv[1:] or sections:
         sections[name]()

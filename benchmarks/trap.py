@@ -1,6 +1,7 @@
-"""Can the search find the trap of Lemma 4.1 unaided, by measures that are not flat?
+"""Can the search find the trap of Lemma 4.1 unaided, by objectives that are not flat?
 
 Usage: python benchmarks/trap.py [EXAMPLES]
+       python benchmarks/trap.py picture    draws docs/trap.png
 """
 
 import math
@@ -8,7 +9,7 @@ import sys
 from dataclasses import replace
 
 import numpy as np
-from common import print_header, print_row
+from common import ROOT, print_header, print_row
 
 from fairk.verify import Claim, Inequality, verify_claims
 from fairk.verify.paper.markov_chain import exchange_costs
@@ -40,23 +41,64 @@ def after_descent(ratio, kept, capture):
 MEASURES = {
     "the ratio, less twice the best gain": lambda ratio, kept, _: ratio + 2 * kept,
     "the ratio, less eight times the best gain": lambda ratio, kept, _: ratio + 8 * kept,
-    "the same, plus the strain on the zones": lambda ratio, kept, c: (
+    "the same, plus the effect of the zones": lambda ratio, kept, c: (
         ratio + 8 * kept + c.zone_effect
     ),
     "the ratio after the best swaps": after_descent,
 }
 
-if __name__ == "__main__":
-    print_header("measure, in logarithms", "verdict", "examples", "highest ratio when stuck")
+
+def draw():
+    import matplotlib.pyplot as plt
+
+    places = {
+        "A": (0, 0),
+        "B": (31, 30),
+        "H₁": (10, 0),
+        "H₂": (21, 30),
+        "P₁": (0, 30),
+        "P₂": (31, 0),
+    }
+    panels = {"The optimum": ("H₁", "H₂"), "The trap": ("P₂", "P₁")}  # the centres of H₁ and H₂
+    figure, axes = plt.subplots(1, 2, figsize=(8, 4.4), layout="constrained")
+    for ax, (title, centers) in zip(axes, panels.items(), strict=True):
+        for anchor, colour, corner in (
+            ("A", "tab:blue", (-13, -13)),
+            ("B", "tab:orange", (29, 42)),
+        ):
+            ax.add_patch(plt.Circle(places[anchor], 30, color=colour, alpha=0.15))
+            ax.text(*corner, f"zone of {anchor}", color=colour)
+        for name, place in places.items():
+            ax.scatter(*place, s=260 if name[0] == "H" else 25, color="grey")
+            ax.annotate(name, place, (0, 11), textcoords="offset points", ha="center")
+        for heavy, center in zip(("H₁", "H₂"), centers, strict=True):
+            ax.plot(*np.transpose([places[heavy], places[center]]), color="crimson")
+            ax.scatter(*places[center], marker="*", s=170, color="crimson", zorder=3)
+        ax.set(xlim=(-15, 46), ylim=(-15, 46), aspect="equal", xticks=[], yticks=[], title=title)
+    figure.supxlabel("Stars are centres, and large dots are heavy points.", size="medium")
+    figure.savefig(
+        ROOT / "docs" / "trap.png", dpi=90, bbox_inches="tight", metadata={"Software": None}
+    )
+
+
+def search(examples):
+    print_header("objective, in logarithms", "verdict", "examples", "highest ratio when stuck")
     for name, measure in MEASURES.items():
         claim = Claim(
             name="trap",
             statement=stuck_ratio.__doc__,
             test=lambda example, measure=measure: stuck_ratio(example, measure),
             instances=replace(POINTS, k=2, clients=(4, 7), geometry="euclidean", dimension=2),
-            examples=int(sys.argv[1]) if sys.argv[1:] else 30_000,
+            examples=examples,
         )
         [verdict] = verify_claims(claim)
         print_row(name, verdict.verdict, f"{verdict.examples:,}", f"{2000 * verdict.worst:.4g}")
         if verdict.witness:
             print(verdict.witness)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == ["picture"]:
+        draw()
+    else:
+        search(int(sys.argv[1]) if sys.argv[1:] else 10_000)

@@ -27,7 +27,7 @@ SIDEBAR = {
     "Tutorials": "notebooks/*",
     "Guides": "docs/verifying docs/proving docs/experiments docs/exact docs/capped docs/files "
     "docs/large-data",
-    "The paper": "docs/claims docs/reproduction",
+    "The paper": "docs/claims docs/arguments docs/local-optima docs/reproduction",
     "Reference": "docs/methods docs/api docs/proofs docs/performance docs/architecture",
 }
 
