@@ -26,15 +26,15 @@ class _Centers(NamedTuple):
 
 
 def plot_counterexample(witness: Witness, *, ax: Axes | None = None) -> Axes:
-    """The centres that break the promise beside the optimal ones, with weights and radii.
+    """The centres that violate the guarantee beside the optimal ones, with weights and radii.
 
     Points on a line are drawn to scale, a client per row. Otherwise each assignment carries its
-    distance, and the places are a sketch unless they lie well apart in the plane.
+    distance, and the places are not to scale unless they lie well apart in the plane.
 
     Parameters
     ----------
     witness
-        Of a refuted promise or claim.
+        Of a refuted guarantee or claim.
     ax
         The axes to draw on. By default, those of a new figure.
 

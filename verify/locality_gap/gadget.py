@@ -213,7 +213,7 @@ def _with_whole_lengths(gadget: Gadget) -> Iterator[Gadget]:
         )
         if whole.ratio == math.inf or not len(whole.radii):
             yield whole
-        # Rounding breaks ties. Lengthening mends that, by one length or by one cost for all.
+        # Rounding breaks ties. Longer edges repair that: equally long, or equally costly.
         for amount, each in itertools.product((1, 2, 4, 16), (1, heavier)):
             yield whole.lengthened(amount * each)
 

@@ -1,4 +1,4 @@
-"""Lemmas A.7 and A.10: good clusters hold a share of the cost. Both rest on Lemma A.5."""
+"""Lemmas A.7 and A.10: good clusters hold a fraction of the cost. Both rest on Lemma A.5."""
 
 from functools import partial
 from typing import Any

@@ -32,7 +32,7 @@ MORE_POINTS = replace(POINTS, k=(2, 6), clients=(3, 12))
 
 
 class Capture:
-    """S = ``example.centers``, mended to serve the zones, beside the optimum S*."""
+    """S = ``example.centers``, changed to serve the zones, beside the optimum S*."""
 
     def __init__(self, example: Example, optimal: list[int], gamma: Any, theta: Any) -> None:
         self.example, self.optimal = example, optimal
@@ -90,7 +90,7 @@ class Capture:
 
     @property
     def zone_effect(self) -> float:
-        """For a guide. The zones matter where an anchor centre is far from its anchor, and a
+        """To steer the search. Zones matter where an anchor centre is far from its anchor, and a
         centre outside the zone is nearer to it than its captor."""
         total, squared = 0.0, self.squared
         for anchor, (center, zone) in zip(self.anchors, self.anchor_centers.items(), strict=False):
@@ -102,7 +102,7 @@ class Capture:
 
     @property
     def shortfall(self) -> float:
-        """For a guide: 0 once cost ≥ 2000 · OPT, and negative until then."""
+        """To steer the search: 0 once cost ≥ 2000 · OPT, and negative until then."""
         return min(0.0, math.log(max(1e-9, self.cost / (2000 * self.optimum))))
 
     def without_ties(self, inequality: Inequality) -> Inequality:

@@ -52,7 +52,7 @@ def moves_bound(example: Example) -> Inequality | None:
 
 
 def moves_inequality(example: Example, solution: Solution, epsilon: Any) -> Inequality:
-    """Every move from ``example.centers`` gains its share, which bounds their number."""
+    """Every move from ``example.centers`` gains ε/k of the cost, which bounds their number."""
     centers = set(example.centers)
     costs = [example.cost(example.centers)]
     for move in solution.moves:

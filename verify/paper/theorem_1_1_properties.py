@@ -88,9 +88,12 @@ def repaired_pairs(proof: _Proof) -> list[Inequality]:
     cost = example.cost(swaps.local)
     changes = {pair: example.cost(swaps.after(pair)) - cost for pair in proof.pairs}
     change = sum(changes[pair] for pairs in swaps.outcomes for pair in pairs) / len(swaps.outcomes)
+    left = change + (2 + epsilon - (1 + epsilon) * m) * cost
+    if not example.exact and abs(left) < 1e-12 * cost:  # the terms cancel, but for their rounding
+        left = 0.0
     return [
         Inequality(
-            change + (2 + epsilon - (1 + epsilon) * m) * cost,
+            left,
             (1 + epsilon) * (2 + m) * example.cost(swaps.optimal),
             "E Σ Δ + (2 + ε − (1 + ε)m) · cost ≤ (1 + ε)(2 + m) · OPT",
         ),

@@ -26,14 +26,20 @@ from support import ROOT, plain_cost, plain_optimum
 @pytest.mark.parametrize("name", all_claims())
 def test_each_claim_has_its_recorded_verdict(name):
     claim = all_claims()[name]
-    [verdict] = verify_claims(claim, depth=0.03 if name.startswith("method") else 0.3)
+    [verdict] = verify_claims(claim, depth=0.03 if name.startswith("method") else 0.1)
     assert verdict.verdict == claim.recorded != "vacuous"
-    if verdict.refuted:
-        assert verdict.witness.check().complete
-    else:
-        assert verdict.unconfirmed == 0  # "survived" allows for violations in floats alone
+    assert not verdict.refuted or verdict.witness.check().complete
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name in CLAIMS if CLAIMS[name].recorded == "survived"])
+def test_no_claim_survives_by_violations_that_were_not_confirmed(name):
+    """At the depth of ``fairk verify``, and deeper where the left side can cancel to 0."""
+    [verdict] = verify_claims(name, depth=2 if name == "theorem-1.1-swaps-corrected" else 1)
+    assert (verdict.verdict, verdict.unconfirmed) == ("survived", 0)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, claim in CLAIMS.items() if claim.known])
 def test_the_known_counterexamples_are_confirmed(name):
     witness = CLAIMS[name].known_witness()
