@@ -11,13 +11,12 @@ import numpy as np
 
 from fairk.theory import InputError, Instance
 from fairk.theory.distances.graph import GraphSpace
-from fairk.theory.distances.points import PointSpace
+from fairk.theory.distances.points import PointSpace, standardized
 from fairk.theory.problem.radii import is_rule
 from fairk.theory.support.arrays import ALL, Indices, blocks
 from fairk.theory.support.checks import random_generator
 
 from ..readers import read_instance
-from ..readers.formats.points import standardized
 from .fingerprints import fingerprint
 
 

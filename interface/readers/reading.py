@@ -219,7 +219,7 @@ def _second_file(file: Any, option: str, main: Source) -> Table | None:
     file, key = (isinstance(file, str) and _split_key(file)) or (file, None)
     name = name_of(file).replace("the table", f"the table of {option}")
     source = Source(name, main.note, main.encoding, main.decimal, named=main.named, format="points")
-    if isinstance(file, list | np.ndarray) and np.ndim(file) == 1:
+    if isinstance(file, list | tuple | np.ndarray):
         reject_indicator(f"--{option}", file, len(file), "names")
     if isinstance(file, set | frozenset | range):
         file = list(file)

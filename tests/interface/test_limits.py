@@ -9,6 +9,8 @@ import sys
 import zipfile
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 pytestmark = [
@@ -19,7 +21,7 @@ pytestmark = [
 # The cap is 2 GB above what the libraries take, so any of these jobs would hit it.
 CAPPED = """
 import contextlib, io, json, resource, sys
-import fairk.theory, networkx, openpyxl, pandas, psutil
+import fairk.theory, networkx, openpyxl, pandas, psutil, pyarrow.parquet
 from fairk.cli import run
 
 cap = psutil.Process().memory_info().vms + 2 * 10**9
@@ -42,6 +44,11 @@ JOBS = {
     "orlib": ("liar.txt --format orlib", "declares 9,000,000 nodes.*GB of memory"),
     "tsplib": ("liar.tsp -k 1", "declares 9,000,000 nodes.*GB of memory"),
     "lines": ("blank.gz -k 1", "lines of blank.gz needs about.*GB of memory"),
+    "parquet": ("rows.parquet -k 1", "200,000,000 rows.*GB of memory.*Save a sample"),
+    "geojson": ("features.gz -k 1", "GeoJSON.*GB of memory.*Save a sample"),
+    "properties": ("own.json -k 1", "40,001 different attributes.*only the columns"),
+    "line": ("line.gz -k 1", "longest line.*GB of memory"),
+    "nodes": ("nodes.gz -k 1", "lines of nodes.gz.*GB of memory"),
 }
 
 
@@ -59,6 +66,20 @@ def results(tmp_path_factory):
         np.lib.format.write_array_header_1_0(file, header)
     (folder / "liar.txt").write_text("9000000 1 5\n1 2 3\n")
     (folder / "liar.tsp").write_text("DIMENSION: 9000000\nEDGE_WEIGHT_TYPE: EUC_2D\n")
+    zeros = pa.table({"x": np.zeros(10**6)})
+    with pq.ParquetWriter(folder / "rows.parquet", zeros.schema) as writer:
+        for _ in range(200):
+            writer.write_table(zeros)
+    point = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [1, 2]}}
+    features = [point | {"properties": {f"p{at}": 1}} for at in range(40_000)]
+    (folder / "own.json").write_text(json.dumps({"features": features}))
+    for name, start, piece in (
+        ("features.gz", '{"features": [', json.dumps(point) + ","),
+        ("line.gz", "", "1.5,"),
+        ("nodes.gz", "DIMENSION: 5\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n", "1 2 3\n"),
+    ):
+        megabyte = gzip.compress(piece.encode() * (10**6 // len(piece)))
+        (folder / name).write_bytes(gzip.compress(start.encode()) + megabyte * 150)
     jobs = json.dumps({name: arguments for name, (arguments, _) in JOBS.items()})
     environment = {k: v for k, v in os.environ.items() if not k.startswith("FAIRK_")}
     done = subprocess.run(

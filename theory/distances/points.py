@@ -214,6 +214,13 @@ class PointSpace(Space):
         )
 
 
+def standardized(points: Any, like: Any = None) -> Any:
+    """Each column at mean 0 and deviation 1, or scaled as ``like`` is. A constant one becomes 0."""
+    values: Floats = np.asarray(points if like is None else like)
+    varies = values.max(axis=0) > values.min(axis=0)
+    return (points - values.mean(axis=0)) / np.where(varies, values.std(axis=0), np.inf)
+
+
 def warn_of_distances(name: str, points: Floats, remedy: str) -> None:
     if looks_like_distances(points):
         warnings.warn(

@@ -77,7 +77,7 @@ def holds_angles(system: str, points: Floats) -> bool:
         return False
     crs = _crs(system)
     if crs.is_geographic and not 6.3e6 < crs.ellipsoid.semi_major_metre < 6.4e6:
-        raise InputError(f"The points of {system:.40} are not on the Earth. Project them first.")
+        raise InputError(f"The points of {system!r:.40} are not on the Earth. Project them first.")
     return bool(crs.is_geographic)
 
 
@@ -108,7 +108,7 @@ def _unit(system: str) -> str | None:
 
 
 def _transformed(points: Floats, system: str, target: str) -> Any:
-    pyproj = import_extra("pyproj", f"Transforming points from {system:.40} to {target:.40}")
+    pyproj = import_extra("pyproj", f"Transforming points from {system!r:.40} to {target!r:.40}")
     try:
         change = pyproj.Transformer.from_crs(_crs(system), _crs(target), always_xy=True)
     except pyproj.exceptions.ProjError as error:
@@ -117,11 +117,11 @@ def _transformed(points: Floats, system: str, target: str) -> Any:
 
 
 def _crs(system: str) -> Any:
-    pyproj = import_extra("pyproj", f"The coordinate system {system:.40}")
+    pyproj = import_extra("pyproj", f"The coordinate system {system!r:.40}")
     try:
         return pyproj.CRS(system)
     except pyproj.exceptions.CRSError:
         raise InputError(
-            f"The coordinate system {system:.40} is unknown. Pass --metric haversine if it holds "
+            f"The coordinate system {system!r:.40} is unknown. Pass --metric haversine if it holds "
             "degrees, or --metric euclidean if it is a plane."
         ) from None

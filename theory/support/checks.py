@@ -11,7 +11,7 @@ import numpy as np
 
 from .arrays import Floats, Indices, Mask, as_indices
 from .errors import InputError
-from .labels import Names
+from .labels import Names, has_index, in_row_order
 
 Seed = int | np.random.Generator
 
@@ -99,6 +99,14 @@ def reject_entries(name: str, array: Floats, bad: Mask, remedy: str) -> None:
         where = f"row {place[0]}" if len(place) == 1 else f"entry {place}"
         value = "NaN" if np.isnan(array[place]) else f"{array[place]:g}"
         raise InputError(f"{name}: {where} is {value}. {remedy}")
+
+
+def per_row(name: str, values: Any, rows: Names | None, count: int) -> Any:
+    """A value per row as an array in the order of ``rows``; any other ``values`` as they are."""
+    if has_index(values) and len(values) == count:
+        values = in_row_order(name, values, rows, count, is_indexed=True)
+    reject_masked(name, values)
+    return np.asarray(values) if np.shape(values) == (count,) else values
 
 
 def per_client(name: str, values: Any, n_clients: int, *, infinite: bool) -> Floats:

@@ -58,6 +58,11 @@ def names_a_length(name: object) -> bool:
     return says(name, _LENGTH) and not names_no_length(name)
 
 
+def leads_with_length(name: str) -> bool:
+    """As "length_m" does. Beside it, "travel_time" is a further fact about a road."""
+    return names_a_length(name) and names_a_length(words(name)[0])
+
+
 def only_describes(name: object) -> bool:
     """Whether text under this name measures nothing, even if it starts with a number."""
     return names_an_identifier(name) or (says(name, _DESCRIPTION) and not names_a_length(name))
@@ -78,6 +83,11 @@ def compass(name: object) -> str | None:
             return role
     plain = {_AXES[word] for word in words(name) if word in _AXES}
     return plain.pop() if len(plain) == 1 else None
+
+
+def unit_of_axis(name: str) -> str:
+    """That in a name such as x_km. In other names of coordinates, a last word may be anything."""
+    return (unit_in(name) or "") if compass(name) or words(name)[:1] == ["z"] else ""
 
 
 def is_longitude_first(names: Names | None, points: Any) -> bool:

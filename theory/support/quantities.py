@@ -102,6 +102,8 @@ def holds_numbers(text: str) -> bool:
 
 def split_angle(text: str) -> tuple[str, str] | None:
     """The number and any compass letter of a text such as "3.5 W" or "51°30'N"."""
+    if text[-1:].isdigit() and text.isascii() and text[1:2] != " ":  # most cells, and quickly
+        return None
     match = _ANGLE.fullmatch(text if text.isascii() else (text := text.translate(_ANGLE_SIGNS)))
     if not match or (match[1] and match[3]):
         return None

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from fairk.theory import InputError
+from fairk.theory.distances.points import standardized
 from fairk.theory.support.arrays import Floats
 from fairk.theory.support.progress import report
 from fairk.verify.evidence.files import write_atomically
 
 from ...readers import read_points
-from ...readers.formats.points import standardized
 from .published import SHAPES
 
 _UCI_IDS = {"adult": 2, "bank": 222, "covertype": 31, "diabetes": 296, "shuttle": 148, "skin": 229}

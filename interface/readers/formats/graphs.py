@@ -12,7 +12,7 @@ from fairk.theory import Instance
 from fairk.theory.distances.edges import Edges
 from fairk.theory.distances.graph import GraphSpace
 from fairk.theory.support.arrays import Floats, Mask, as_indices
-from fairk.theory.support.labels import fold, names_a_length, unit_in, words
+from fairk.theory.support.labels import fold, leads_with_length, names_a_length, unit_in
 from fairk.theory.support.quantities import is_date
 
 from ..meaning.endpoints import Endpoints, edge_endpoints, named_endpoints
@@ -153,9 +153,9 @@ def _instance(
 def _length_column(table: Table, free: list[Column], how_to_choose: str) -> list[Column]:
     """The length. There is none only if no column may measure the edges, readable or not."""
     options = lengths_among(table, free)
-    options = [column for column in options if _leads_with_length(column.name)] or options
+    options = [column for column in options if leads_with_length(column.name)] or options
     unclear = [column for column in free if may_measure(table, column)]
-    named = [c for c in free if _leads_with_length(c.name) and not is_date(c.cell(0))]
+    named = [c for c in free if leads_with_length(c.name) and not is_date(c.cell(0))]
     if named and not (options or unclear):
         return named[:1]  # its cells are faults, which are then named
     if options and not names_a_length(options[0].name):
@@ -166,11 +166,6 @@ def _length_column(table: Table, free: list[Column], how_to_choose: str) -> list
             f"Choose with {how_to_choose}."
         )
     return options
-
-
-def _leads_with_length(name: str) -> bool:
-    """As "length_m" does. Beside it, "travel_time" is a further fact about a road."""
-    return names_a_length(name) and names_a_length(words(name)[0])
 
 
 def _nodes(cells: list[str]) -> Sequence[Any]:

@@ -45,6 +45,7 @@ def instance_from_matrix(table: Table, request: Request) -> Instance:
         columns, names = [columns[names.index(row)] for row in rows], rows
     matrix = _distances(table, columns, is_labelled=rows is not None and rows == names)
     unit = table.convert(matrix, [column.unit for column in columns])
+    roles.flag_total(columns)
     table.usable_rows("Correct it; inf marks a pair that is unreachable.")
     is_unnamed = rows in (None, list(map(str, range(len(matrix))))) and not (request.columns or own)
     if is_unnamed and 1 in matrix.shape and matrix.size > 1 and is_condensed(matrix.size):

@@ -1,6 +1,6 @@
 """A table with a row per point."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from fairk.theory import Instance
-from fairk.theory.distances.points import PointSpace, are_far_apart
+from fairk.theory.distances.points import PointSpace, are_far_apart, standardized
 from fairk.theory.distances.systems import DEGREES, Located, holds_angles, locate
-from fairk.theory.support.arrays import Floats, Mask
-from fairk.theory.support.checks import reject_masked
-from fairk.theory.support.labels import compass, fold, has_index, in_row_order, is_longitude_first
+from fairk.theory.support.arrays import Mask
+from fairk.theory.support.checks import per_row
+from fairk.theory.support.labels import compass, is_longitude_first, unit_of_axis
 from fairk.theory.support.quantities import conversion
 
 from ..meaning.coordinates import check_coordinates, shape_column, with_signs
 from ..meaning.deciding import check_points
-from ..meaning.evidence import is_identifier, plane_of, unit_of_axis
+from ..meaning.evidence import is_identifier, plane_of
 from ..meaning.joining import join
 from ..meaning.request import Request
 from ..meaning.roles import Roles
@@ -25,7 +25,6 @@ from ..tables.column import Column
 from ..tables.geometry import geometry_columns, points_in, system_in_a_column
 from ..tables.table import Table, listed
 
-_TOTALS = ("total", "totals", "grandtotal", "sum")
 _EAST_WEST = ("lon", "x")
 
 
@@ -50,10 +49,7 @@ def instance_from_points(table: Table, request: Request) -> Instance:
     if metric is None and {"lat", "lon"} <= set(map(compass, frame)):
         table.source.note("Distances are Euclidean. For kilometres, pass --metric haversine.")
     for option in {"radii", "weights"} - set(own):
-        if has_index(values := getattr(request, option)) and len(values) == len(usable):
-            values = in_row_order(option, values, roles.row_names, len(usable), is_indexed=True)
-        reject_masked(option, values)
-        own[option] = np.asarray(values) if np.shape(values) == usable.shape else values
+        own[option] = per_row(option, getattr(request, option), roles.row_names, len(usable))
     own = {name: v[usable] if np.shape(v) == usable.shape else v for name, v in own.items()}
 
     given, request = request.candidates, replace(request, metric=metric)
@@ -95,7 +91,7 @@ def coordinates(roles: Roles, given: Sequence[Column] = (), target: str | None =
         chosen = _latitude_and_longitude(chosen, table)
     points = np.stack([table.numbers(column) for column in chosen], axis=1)
     unit = table.convert(points, [column.unit or unit_of_axis(column.name) for column in chosen])
-    _flag_totals(table, roles.row_names, chosen)
+    roles.flag_total(chosen)
     roles.report(f"{len(points):,} points" + " on the globe, in degrees" * where.is_geographic)
     usable = table.usable_rows()
     labels = ["lat", "lon"] if where.is_geographic else [c.name or c.position for c in chosen]
@@ -129,13 +125,6 @@ def _on_the_map(
     names = ["lon", "lat"] if where.is_geographic else ["x", "y", "z", *(c.name for c in axes[3:])]
     moved = zip(names, axes, where.points.T, strict=False)
     return [Column(name, column.position, values) for name, column, values in moved], where
-
-
-def standardized(points: Any, like: Any = None) -> Any:
-    """Each column at mean 0 and deviation 1, or scaled as ``like`` is. A constant one becomes 0."""
-    values: Floats = np.asarray(points if like is None else like)
-    varies = values.max(axis=0) > values.min(axis=0)
-    return (points - values.mean(axis=0)) / np.where(varies, values.std(axis=0), np.inf)
 
 
 def _sites(table: Table, clients: Any, where: Located, request: Request) -> Any:
@@ -187,12 +176,3 @@ def _latitude_and_longitude(chosen: list[Column], table: Table) -> list[Column]:
             reason = f"is not a {kind} in degrees (for a plane, pass --metric euclidean)"
             table.fault(row, column, f"{column.cell(row)!r:.40} {reason}")
     return chosen
-
-
-def _flag_totals(table: Table, names: Sequence[Hashable] | None, chosen: list[Column]) -> None:
-    last = len(table.lines) - 1
-    if names is not None and last > 1 and fold(str(names[last])).rstrip(":") in _TOTALS:
-        for column in chosen:
-            values = table.values(column)
-            if np.isclose(values[last], values[:last].sum(), rtol=1e-3):
-                table.fault(last, column, "this is the total of the rows above, and no point")

@@ -19,6 +19,9 @@ from .evidence import CLIENT, SITE, WEIGHT, could_name_places
 FROM = re.compile(r"(from|origins?|orig|sources?|src|start)(id|node)?|o|input|in")
 TO = re.compile(r"(to|destinations?|dest|targets?|dst|end)(id|node)?|d|near")
 _NO_ENDPOINT = re.compile(r"rank|count|x|y|lat|lon|time|date|angle|type|pop|population|capacity")
+_PLAIN_WORDS = ("id", "oid", "fid", "name", "index", "idx", "code", "no", "node", "point", "zone")
+#: Where they hold numbers, columns of these names count clients, and do not name them.
+_COUNTS = re.compile(rf"{WEIGHT.pattern}|(house(hold)?|customer|client|patient|user|home)s|supply")
 _MOST_TRIED = 8
 
 
@@ -145,7 +148,7 @@ def named_endpoints(columns: Sequence[Column], known: Sequence[set[str]] = ()) -
             and not (says(column.name, other) or says(column.name, _NO_ENDPOINT))
             and not (names_a_length(column.name) or compass(column.name))
             and could_name_places(column)
-            and (column.kind != "numbers" or not _is_quantity(column))
+            and not (column.kind == "numbers" and _COUNTS.fullmatch(fold(column.name)))
         ]
         return max(found, key=rank, default=None)
 
@@ -159,16 +162,6 @@ def named_endpoints(columns: Sequence[Column], known: Sequence[set[str]] = ()) -
         if first and second:
             return Endpoints(first, second)
     return None
-
-
-_PLAIN_WORDS = ("id", "oid", "fid", "name", "index", "idx", "code", "no", "node", "point", "zone")
-
-
-def _is_quantity(column: Column) -> bool:
-    """As "demand" and "households" are, where they hold numbers."""
-    return bool(WEIGHT.fullmatch(fold(column.name))) or fold(column.name) in (
-        "households", "customers", "clients", "patients", "users", "homes", "houses", "supply",
-    )  # fmt: skip
 
 
 def possible_endpoints(columns: Sequence[Column]) -> list[Endpoints]:

@@ -12,7 +12,6 @@ from fairk.theory.support.labels import (
     names_no_length,
     only_describes,
     says,
-    unit_in,
     words,
 )
 from fairk.theory.support.quantities import is_date, may_be_quantity, standard_unit
@@ -98,11 +97,6 @@ def plane_of(columns: list[Column]) -> list[Column]:
     return []
 
 
-def unit_of_axis(name: str) -> str:
-    """That in a name such as x_km. In other names of coordinates, a last word may be anything."""
-    return (unit_in(name) or "") if compass(name) or words(name)[:1] == ["z"] else ""
-
-
 def is_measure(table: Table, column: Column) -> bool:
     """Whether it can be the length of an edge or a trip, even if its cells cannot be read."""
     name = column.name
@@ -131,7 +125,8 @@ def may_measure(table: Table, column: Column) -> bool:
     """Whether a column speaks against counting each edge as 1."""
     name = column.name
     if column.kind == "numbers":
-        return not is_identifier(table, column) and fold(name) != "key"
+        is_other = fold(name) == "key" or (column.unit and names_no_length(name))
+        return not (is_other or is_identifier(table, column))
     if column.kind == "empty" or only_describes(name):
         return False
     has_digits = names_a_length(name) and column.mostly(re.compile(r"\d").search)

@@ -1,5 +1,6 @@
 """What each column of a table is for, and the note that says so."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -13,6 +14,7 @@ from .evidence import is_identifier
 from .joining import yes_or_no
 from .request import Request
 
+_TOTALS = ("total", "totals", "grandtotal", "sum")
 _NAMES = ("name", "names", "label", "city", "site", "place")
 
 
@@ -71,6 +73,14 @@ class Roles:
         self.take("identifiers", [column for column in numberings if column not in best])
         codes = [column for column in free if column.kind == "codes"]
         return list(dict.fromkeys(best + distinct + telling + codes))
+
+    def flag_total(self, columns: list[Column]) -> None:
+        """A last row that adds up the others is a fault."""
+        last, names = len(self.table.lines) - 1, self.taken("names")
+        if names and last > 1 and fold(names[0].cell(last)).rstrip(":") in _TOTALS:
+            for column, values in zip(columns, map(self.table.values, columns), strict=True):
+                if math.isclose(values[last], values[:last].sum(), rel_tol=1e-3):
+                    self.table.fault(last, column, "this is the total of the rows above")
 
     def report(self, kind: str) -> None:
         """Say what the table was read as, which columns were used, and which were not."""

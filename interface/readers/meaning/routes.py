@@ -56,7 +56,7 @@ def may_be_edges(table: Table, free: list[Column]) -> bool:
     """Whether two columns form a graph without loops: on the nodes up to n, or connected."""
     if not table.has_header and [c.kind for c in free] == ["text", "text", "numbers"]:
         return len(free[0].distinct) == 1 < len(free[1].distinct)  # a star shares no names
-    numeric = [column for column in free if not is_label(column)]
+    numeric = [c for c in free if not is_label(c) or fold(c.name) == "row"]
     if len(numeric) not in ((3,) if table.has_header else (2, 3, 4)):
         return False
     if not ((first := numeric[0]).is_whole and (second := numeric[1]).is_whole):

@@ -23,7 +23,7 @@ FOREIGN_TEXT = (
     (r"^\*vertices\s", "a Pajek file", _GRAPH("networkx.read_pajek")),
     (r"^(strict )?(di)?graph\b.*\{|\A(33D32945|LEDA\.|<NUMBER)", "DOT, STP, LEDA or TNTP", _EDGES),
     (r"\A\s*<(\?xml|!doctype|kml|gpx|gexf|html|table)", "XML", "Export it as CSV or GeoJSON."),
-    (r'\A\s*(\[\s*[\[{]|\{\s*"|\[[-\d.,\se]*\]\s*$)', "plain JSON", _TABLE("json.load")),
+    (r'^\{\s*"|\A\s*(\[\s*[\[{]|\[[-\d.,\se]*\]\s*$)', "plain JSON", _TABLE("json.load")),
     (r"\A\S+( \d+:[-.\de]+){2,}\s*$", "a LIBSVM file", _TABLE("scikit-learn")),
     (r"^param\s.*:=|\A#NEXUS|\Ancols\s+\d", "AMPL, NEXUS or a raster", "Save the numbers as CSV."),
 )
@@ -83,9 +83,7 @@ def table_from_geojson(text: str, source: Source) -> Table | None:
                 str(*list(crs["properties"].values())[:1]) if crs else DEGREES * bool(shape)
             )
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
-        raise source.error(
-            f"it is not a GeoJSON collection of features ({error}). Export it again."
-        ) from None
+        raise source.error(f"it is not valid GeoJSON ({error}). Export it again.") from None
     if not records:
         raise source.error("there is no data in it.")
     table = table_from_records(records, range(len(records)), "feature", source)

@@ -402,6 +402,41 @@ REFUSALS = {
         {"--skip-bad-rows": 10, "--columns": ("--columns x", 12)},
     ),
     "a total": ("n,x\na,1\nb,2\nc,4\nTotal,7\n", "", {"--skip-bad-rows": 3}),
+    "a matrix with totals": (
+        ",N,S\na,4,9\nb,18,6\nc,7,10\nTotal,29,25\n",
+        "--format matrix",
+        {"Correct it": (",N,S\na,4,9\nb,18,6\nc,7,10\n", 25)},
+    ),
+    "a length in words beside a number": (
+        "u,v,Dauer,toll\na,b,1 h 5,3\nb,c,2 h 5,4\n",
+        "",
+        {"FROM,TO,LENGTH": ("--columns u,v,toll", 7)},
+    ),
+    "edges with shapes": (
+        csv("u,v,geometry", [("a", "b", "LINESTRING (0 0, 3 4)")]),
+        "",
+        {"FROM,TO.": ("--columns u,v", 1)},
+    ),
+    "bytes in a cell": (
+        with_people("g", [str(wkb(p)) for p in PLANE]),
+        "",
+        {"column of numbers": (csv("x,y", PLANE), 10)},
+    ),
+    "the entries of a sparse matrix": (
+        "row,col,data\n0,1,1\n1,2,2\n2,3,7\n",
+        "",
+        {"--format edges": 12},
+    ),
+    "half a table without its diagonal": (
+        ",b,c,d\na,1,3,10\nb,0,2,9\nc,0,0,7\n",
+        "--format matrix",
+        {"whole matrix": (SQUARE, 12)},
+    ),
+    "adjacency with loops": (
+        csv(None, ADJACENCY + np.eye(4)),
+        "--format matrix",
+        {"--format matrix --directed": 2},
+    ),
     "a weight": (csv("x,y,demand", [(*p, 5) for p in PLANE]), "", {"--columns x,y": 10}),
     "either column may be the client": (
         "p,q,r\n" + TRIPS,

@@ -157,6 +157,10 @@ DEGREES = {
     "GeoDataFrame": lambda: geoframe(NORTH, 4326, people=PEOPLE),
     "GeoDataFrame, SIRGAS": lambda: geoframe(NORTH, 4674),
     "GeoDataFrame in grads": lambda: geoframe(NORTH, 4326).to_crs(4807),
+    "GeoDataFrame with properties like edges": lambda: geoframe(
+        NORTH, 4326, u=[1, 2, 3], v=[2, 3, 4]
+    ),
+    "GeoArrow in polars": lambda: pl.from_arrow(pa.table(geoframe(NORTH, 4326).to_arrow())),
     "GeoSeries": lambda: geoframe(NORTH, 4326).geometry,
     "GeoArrow": lambda: pa.table(geoframe(NORTH, 4326).to_arrow(geometry_encoding="geoarrow")),
     "GeoParquet": lambda: geoparquet(list(map(wkb, NORTH)), projjson(4326), people=PEOPLE),
@@ -280,6 +284,7 @@ def test_nodes_and_coordinates_in_an_index():
     assert cost(pd.DataFrame(TRIPS, columns=[None, "site", "km"]).set_index([None])) == 25
     edges = pd.DataFrame({"source": [0, 1, 2], "target": [1, 2, 3], "length": LENGTHS})
     assert cost(edges.set_index("source")) == cost(edges.set_index(["source", "target"])) == 12
+    assert cost(edges.set_index("length")) == 12
     points = pd.DataFrame(PLANE, columns=["x", "y"])
     assert cost(points.set_index("x")) == 10
     assert cost(points.assign(name=list("abc")).set_index(["x", "y"])) == 10
