@@ -130,11 +130,7 @@ BUGS = {
     primal_dual: (
         {"cost": 3, "objective": with_opening_costs, "k": None, **PLAIN},
         ("keeps conflicting facilities", "if not any(", "if True or any("),
-        (
-            "prunes in reverse order",
-            "for site in opened:\n        if",
-            "for site in opened[::-1]:\n        if",
-        ),
+        ("lets one client pay for all", " / np.arange(1, len(ways) + 1)", ""),
         ("forgets what frozen clients paid", "opening - np.maximum", "opening - 0 * np.maximum"),
         ("conflicts on either client", "] & pays[", "] | pays["),
     ),

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 #: The fraction of a time limit that is kept for shrinking.
 _KEPT_TIME = 0.08
 TIGHTEST_STEPS = 1200
-_EARLY_WORK = 5000
+_EARLY_WORK = 6000
 #: With their linear programs, the designs then take less time than the free climb.
 _DESIGN_SHARE = 0.4
 
@@ -99,7 +99,7 @@ def search(
                 lanes.append(_Lane(larger, climb(larger, "large designs").from_designs(), 0.6, 128))
             if traced is not None:
                 walk = traced.walk(instances, Random(f"traced {seed}"), lambda: found.closest)
-                lanes.append(_Lane(instances, walk, 2, 100, lambda: _turn_after(traced.work)))
+                lanes.append(_Lane(instances, walk, 2, 100, lambda: _turn_after(traced.work, most)))
             _climb(lanes, trial)
         trial.deadline = end
         if found.verdict == "survived" and found.closest and describe:
@@ -148,9 +148,11 @@ class _Lane:
     seen: Measurement | None = None
 
 
-def _turn_after(work: float) -> float:
-    """Tracing pays early or not at all. So it gets much at first, and little later on."""
-    return min(work, _EARLY_WORK) / 4 + max(0, work - _EARLY_WORK) * 1.5
+def _turn_after(work: float, max_examples: float) -> float:
+    """Tracing gets most of its share early. In all, it works for half as long as the examples."""
+    if work > max_examples / 2:
+        return math.inf
+    return min(work, _EARLY_WORK) / 4 + max(0, work - _EARLY_WORK)
 
 
 def _climb(lanes: list[_Lane], trial: Trial[Proof]) -> None:

@@ -162,7 +162,8 @@ def _in_other_units(sketch: Sketch) -> Iterator[Sketch]:
     distances = sketch.distances()
     lengths = np.unique(np.concatenate([distances.ravel(), sketch.radii]))
     lengths = lengths[(lengths > 0) & (lengths < np.inf)]
-    factors = {size / distances.max() for size in _ROUND_SIZES if distances.any()}
+    longest = distances.max(where=distances < np.inf, initial=0)
+    factors = {size / longest for size in _ROUND_SIZES if longest}
     factors |= {size / length for size in (1, 2, 10) for length in lengths[:3]}
     for factor in sorted(factors | {1.0, 1024.0}):
         for rounded in (np.rint, np.ceil):

@@ -192,7 +192,7 @@ class TracedSearch:
             self._failures[type(unknowns)].append(why)
             return []
         finally:
-            self.work += 10 + len(follower.constraints) / 8
+            self.work += 8 + sum(len(each.form.terms) for each in follower.constraints) / 12
         self._works.add(type(unknowns))
         self.runs += 1
         finite = [x for x in ratios if all(isinstance(f, Form) for f in (*x[:2], *x.limits))]

@@ -72,14 +72,13 @@ class Attempt(NamedTuple):
     def fault(self) -> Outcome | None:
         return next((answer for answer in self.outcomes.answers if answer.fault), None)
 
-    @property
-    def could_break(self) -> bool:
-        """Whether some k centres would break a factor; with no guarantee, whether any differ."""
-        instance, reference, promise = self.case.instance, self.reference, self.promise
-        if promise.cost is None and promise.fairness is None:
-            return promise.inequality is None and (
-                instance.n_candidates > instance.k or promise.objective is not None
-            )
+    def at_stake(self) -> set[str]:
+        """The bounds that some k centres would violate here."""
+        reference, promise, names = self.reference, self.promise, set()
         if promise.cost is not None and reference.highest_cost > promise.cost * reference.optimum:
-            return True
-        return promise.fairness is not None and reference.highest_fairness > promise.fairness
+            names.add("cost")
+        if promise.fairness is not None and reference.highest_fairness > promise.fairness:
+            names.add("fairness")
+        if any(item.met and item.nontrivial for item in self.inequalities):
+            names.add("inequality")
+        return names

@@ -191,6 +191,9 @@ def falsify(
     if found.witness and found.needs_its_scale:
         found.witness = replace(found.witness, description=found.witness.description + _SCALE)
     untested = tuple(f"examples[{i}]: {why}" for i, why in found.skipped_examples.items())
+    bounds = {"cost": cost, "fairness": fairness, "inequality": inequality}
+    idle = [name for name, bound in bounds.items() if bound not in (None, math.inf)]
+    idle = [name for name in idle if name not in test.tested and found.verdict == "survived"]
     if untested and found.witness is None:
         warnings.warn(f"Not tested: {listing(untested, 5)}.", stacklevel=2)
     worst = found.worst_case.instance if found.worst_case else None
@@ -210,6 +213,7 @@ def falsify(
         skipped=found.skipped.total(),
         why_skipped="; ".join(f"{n:,} {why}" for why, n in found.skipped.most_common()),
         untested_examples=untested,
+        untested_bounds=tuple(idle),
         traced=traced.runs,
         why_not_traced=traced.why_not,
         tightest=found.witness or found.tightest,
@@ -245,7 +249,7 @@ def assert_guarantee(algorithm: Callable[..., Any], **options: Any) -> Report:
     -------
     Report
         Its verdict is "survived". Violations that were not confirmed give a warning, and so do
-        ``examples`` that could not be tested.
+        ``examples`` that could not be tested, and one of several bounds that never was.
 
     Raises
     ------
@@ -277,6 +281,9 @@ def assert_guarantee(algorithm: Callable[..., Any], **options: Any) -> Report:
         if report.verdict == "vacuous":
             raise AssertionError(doubt)
         warnings.warn(doubt, stacklevel=2)
+    for name in report.untested_bounds:
+        why = "no instance that was tried could have violated it"
+        warnings.warn(f"The bound given as {name} was not tested: {why}.\n{report}", stacklevel=2)
     if report.verdict == "vacuous":
         raise AssertionError(
             "Nothing was tested: no instance that was tried could have broken the guarantee. "

@@ -45,6 +45,8 @@ class PromiseTest:
         self.worst_cost_ratio = self.worst_fairness = 0.0
         #: The number of runs behind ``worst_cost_ratio``, if that is a sampled mean.
         self.worst_runs = 0
+        #: The bounds that some case could have violated.
+        self.tested: set[str] = set()
 
     def measure(self, case: Case) -> Measurement:
         if (promise := self._promise_on(case)) is None:
@@ -58,9 +60,10 @@ class PromiseTest:
                 raise Skipped("on which the inequality has no exact mean (lower k or clients)")
             raise Skipped("for which the inequality returned None")
         ratio, met = math.inf if fault else max(shares), [item for item in items if item.met]
-        nontrivial = promise.nontrivial and (
-            ratio > 1 or any(item.nontrivial for item in met) or attempt.could_break
-        )
+        self.tested |= (at_stake := attempt.at_stake())
+        has_choice = promise.objective is not None or case.instance.n_candidates > case.instance.k
+        is_open_ended = not (has_factor or promise.inequality) and has_choice
+        nontrivial = promise.nontrivial and (ratio > 1 or bool(at_stake) or is_open_ended)
         if attempt.is_estimate and promise.cost is not None and not fault:
             heapq.heappush(self._leaders, (shares[0], self.sampler.runs, attempt))
             if len(self._leaders) > _LEADERS:

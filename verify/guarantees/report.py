@@ -36,6 +36,9 @@ class Report:
         the ones on which some k centres would break the guarantee.
     skipped, why_skipped, untested_examples
         How many were not tested, and why; and each of the given ``examples`` among them.
+    untested_bounds
+        Those of "cost", "fairness" and "inequality" that were given, and that no instance could
+        have violated, although another bound was tested.
     traced, why_not_traced
         How many runs on symbols guided the search; or why the functions cannot run on symbols.
     geometries, k, clients, candidates
@@ -85,6 +88,7 @@ class Report:
     skipped: int = 0
     why_skipped: str = ""
     untested_examples: tuple[str, ...] = ()
+    untested_bounds: tuple[str, ...] = ()
     traced: int = 0
     why_not_traced: str = ""
     _has_objective: bool = False
@@ -110,24 +114,23 @@ class Report:
 
     def _facts(self) -> dict[str, str]:
         def beside(worst: float, bound: float | None) -> str:
-            if bound is None and (self._has_inequality or (self._has_objective and not worst)):
+            if bound is None and (self._has_inequality or not worst):
                 return ""
             where = " on the instance nearest to its bound" * self.is_per_instance
             where = " on the witness" if where and self.refuted else where
-            return f"{worst:.6g} at worst" + (
-                "" if bound is None else f", {bound:g} guaranteed{where}"
-            )
+            guaranteed = "" if bound is None else f", {bound:g} guaranteed{where}"
+            return f"{worst:.6g} at worst{guaranteed}"
 
         counts = f"{self.examples:,}: {self.feasible:,} feasible"
         counts += f", {self.infeasible:,} infeasible" * (self.infeasible > 0)
         counts += f", {self.nontrivial:,} non-trivial"
         counts += f", {self.unconfirmed:,} violations not confirmed" * (self.unconfirmed > 0)
-        untested = self.untested_examples
+        untested = [*self.untested_bounds, *self.untested_examples]
+        runs = f"{self.traced:,} runs" * (self.traced > 0)
+        ratio = "value / OPT" if self._has_objective else "cost / OPT"
         facts = {
             "verdict": self.verdict + " by an exception, not by a broken bound" * self.crashed,
-            "value / OPT" if self._has_objective else "cost / OPT": beside(
-                self.worst_cost_ratio, self.cost
-            )
+            ratio: beside(self.worst_cost_ratio, self.cost)
             + f"; estimated from {self.estimated_from:,} runs" * (self.estimated_from > 0),
             "fairness": beside(self.worst_fairness, self.fairness),
             "tightest": self._tightest(),
@@ -136,9 +139,7 @@ class Report:
             "not tested": listing(untested, 5) if untested else "",
             "randomness": self._coins(),
             "searched": self._searched(),
-            "traced": f"no: {self.why_not_traced}"
-            if self.why_not_traced
-            else f"{self.traced:,} runs" * (self.traced > 0),
+            "traced": f"no. {self.why_not_traced}" if self.why_not_traced else runs,
             "progress": self._progress(),
         }
         return {name: text for name, text in facts.items() if text}
@@ -156,9 +157,9 @@ class Report:
     def _searched(self) -> str:
         sizes = {"k": self.k, "clients": self.clients, "candidates": self.candidates}
         spans = [
-            f"{name} {' to '.join(map(str, dict.fromkeys(ends)))}"
-            for name, ends in sizes.items()
-            if ends
+            f"{name} {' to '.join(map(str, dict.fromkeys(span)))}"
+            for name, span in sizes.items()
+            if span
         ]
         return "; ".join([", ".join(self.geometries), *spans])
 
@@ -169,11 +170,7 @@ class Report:
         text = f"{near}{'still improving at' if self.still_improving else 'reached at'} example"
         if (self.nearest or 0) > 0.999:
             return f"{text} {self.last_gain:,}"
-        others = (
-            "another seed, more examples or large=True"
-            if self._could_be_larger
-            else "another seed or more examples"
-        )
+        others = "large=True, " * self._could_be_larger + "more examples or another seed"
         return f"{text} {self.last_gain:,}; {others} may find more, at these sizes too"
 
     def _coins(self) -> str:

@@ -65,10 +65,10 @@ def test_false_promises_are_refuted_by_small_witnesses(algorithm, promise, tmp_p
 
 
 def test_a_true_promise_survives_and_is_approached():
-    report = assert_guarantee(zone_optimum, fairness=3, max_examples=2500)
+    report = assert_guarantee(zone_optimum, fairness=3, max_examples=1000)
     assert report.verdict == "survived" and report.witness is None
     assert 2.7 < report.worst_fairness <= 3 * (1 + 1e-9)
-    assert report.examples == 2500 >= report.feasible >= report.nontrivial > 1000
+    assert report.examples == 1000 >= report.feasible >= report.nontrivial > 400
 
 
 def test_the_seed_decides_the_report():

@@ -23,12 +23,10 @@ def copeland(instance):
 
 @pytest.mark.slow
 def test_the_program_reaches_what_ordinary_runs_do_not():
-    options = {"cost": 4.95, "k": 1, "radii": None, "max_examples": 2000}
-    refuted = {
-        trace: sum(falsify(copeland, trace=trace, seed=s, **options).refuted for s in range(4))
-        for trace in (False, True)
-    }
-    assert refuted[True] >= 3 and refuted[True] > refuted[False]
+    reports = [falsify(copeland, cost=4.95, k=1, radii=None, seed=seed) for seed in range(4)]
+    assert all(report.refuted and report.examples < 3000 for report in reports)
+    options = {"cost": 4.95, "k": 1, "radii": None, "max_examples": 3000, "trace": False}
+    assert not all(falsify(copeland, seed=seed, **options).refuted for seed in range(4))
 
 
 def test_the_tightest_case_is_exact():
@@ -40,7 +38,7 @@ def test_the_tightest_case_is_exact():
         return Inequality(instance.distances()[0, centers[0]], 3 * instance.distances()[0, 1])
 
     family = Family(k=1, radii=None, where=lambda x: x.n_candidates > 1)
-    report = falsify(nearest_to_first, inequality=inequality, instances=family, max_examples=500)
+    report = falsify(nearest_to_first, inequality=inequality, instances=family, max_examples=1500)
     assert report.tightest.exact_ratio == Fraction(7, 9)
 
 

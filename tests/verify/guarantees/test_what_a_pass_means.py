@@ -67,6 +67,13 @@ def test_every_example_is_run():
         assert len(falsify(lambda _: [0], time_limit=0, **options).untested_examples) == 31
 
 
+def test_a_bound_that_was_never_at_stake_is_named():
+    options = {"power": np.inf, "radii": None, "weights": "unit", "max_examples": 50, **OWN}
+    with pytest.warns(UserWarning, match="fairness was not tested"):
+        report = assert_guarantee(farthest_first, cost=2, fairness=1, **options)
+    assert report.untested_bounds == ("fairness",)
+
+
 def test_skipped_instances_are_counted_with_their_keyword():
     options = {"radii": "arbitrary", "distinct": True, "where": lambda x: x.k < 5, **OWN}
     report = falsify(a_filter(), fairness=2, max_examples=400, **options)
