@@ -69,8 +69,8 @@ def sampled_radii(space: Space, k: int, weights: Floats, size: int) -> Floats:
 def stratified_sample(weights: Floats, size: int) -> Indices:
     """A client from each of ``size`` runs of equal weight; always the same ones."""
     cumulative = np.cumsum(weights)
-    shares = (np.arange(size) + np.random.default_rng(0).random(size)) / size
-    return as_indices(cumulative.searchsorted(shares * cumulative[-1]))
+    fractions = (np.arange(size) + np.random.default_rng(0).random(size)) / size
+    return as_indices(cumulative.searchsorted(fractions * cumulative[-1]))
 
 
 def _is_large(space: Space) -> bool:
@@ -114,13 +114,13 @@ class _Quantile:
 
     def __init__(self, weights: Floats, k: int) -> None:
         width, self.weights = len(weights), read_only(weights)
-        self.rank, self.share = -(-width // k) - 1, weights.sum() / k * (1 - _WEIGHT_SLACK)
+        self.rank, self.target = -(-width // k) - 1, weights.sum() / k * (1 - _WEIGHT_SLACK)
         self.is_plain = width < _KERNEL_FROM and weights.min() == weights.max()
         if not self.is_plain:
             # The quantile of a few columns, give or take two standard deviations, is a first guess.
             size = math.ceil(width ** (2 / 3))
             spread = 2 * math.sqrt(size / k * (1 - 1 / k)) + 1
-            self.scouts = stratified_sample(weights, size)
+            self.sample = stratified_sample(weights, size)
             self.guesses = np.clip([size / k - spread, size / k + spread], 0, size - 1).astype(int)
 
     def __call__(self, table: Floats) -> Floats:
@@ -129,7 +129,7 @@ class _Quantile:
             return table[:, self.rank]
         from ..kernels.weighted import weighted_quantiles
 
-        scouted = table.take(self.scouts, axis=1)
-        scouted.sort(axis=1)
-        brackets = scouted.take(self.guesses, axis=1)
-        return weighted_quantiles(table, self.weights, self.share, brackets)
+        sampled = table.take(self.sample, axis=1)
+        sampled.sort(axis=1)
+        brackets = sampled.take(self.guesses, axis=1)
+        return weighted_quantiles(table, self.weights, self.target, brackets)

@@ -20,8 +20,8 @@ METRIC = 1e-12
 COVER = 1e-11
 #: By how much a distance may pass a radius, so that rounding loses no tie.
 SLACK = 1e-9
-#: By how much a factor may be passed before a promise counts as broken.
+#: By how much a factor may be passed before a guarantee counts as broken.
 EXCESS = 2e-9
 #: What may be rounding in a user's own numbers, float32 included. It serves to read input and to
-#: word messages, and grants no promise.
+#: word messages, and grants no guarantee.
 ROUNDING = 1e-6

@@ -178,6 +178,6 @@ def _nodes(cells: list[str]) -> Sequence[Any]:
 def _note_similar_names(nodes: Sequence[Any], source: Source) -> None:
     spelling: dict[str, str] = {}
     for node in dict.fromkeys(nodes) if isinstance(nodes[0], str) else ():
-        if (twin := spelling.setdefault(fold(node).rstrip("."), node)) != node:
-            source.note(f"{twin!r} and {node!r} are two nodes. If they are one, spell them alike.")
+        if (other := spelling.setdefault(fold(node).rstrip("."), node)) != node:
+            source.note(f"{other!r} and {node!r} are two nodes. If they are one, spell them alike.")
             return

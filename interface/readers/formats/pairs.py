@@ -61,7 +61,7 @@ def instance_from_pairs(table: Table, request: Request) -> Instance:
             "Give those in a file of --clients."
         )
     if is_site is not None and sites is clients:
-        is_site = is_site[pairs.twins]
+        is_site = is_site[pairs.matches]
     unit = length.unit or unit_in(length.name)
     return instance_from_distances(
         matrix, clients, sites, request, own, is_site, unit, table, is_numbered=False
@@ -158,7 +158,7 @@ def _names_are_shared(table: Table, pairs: Endpoints, values: Floats, request: R
     is_one_set = 2 * pairs.n_shared > max(pairs.height, pairs.width) or returns > 0.25
     if pairs.first.kind == pairs.second.kind == "numbers" and not is_one_set:
         return False
-    name = pairs.first.distinct[int(pairs.twins.argmax())]
+    name = pairs.first.distinct[int(pairs.matches.argmax())]
     raise table.source.error(
         f"{name!r} is both a client and a site, and no row says how far apart the two are. If they "
         "are one place, pass --directed, or --undirected if each trip also runs backwards. "
@@ -194,8 +194,8 @@ def _matrix(
     matrix = np.full((n, m), np.inf)
     if is_one_set:
         place = {name: at for at, name in enumerate(sites)}
-        twins = np.array([(at, place[c]) for at, c in enumerate(clients) if c in place]).T
-        matrix[tuple(twins)], values[pairs.is_loop] = 0.0, 0.0
+        loops = np.array([(at, place[c]) for at, c in enumerate(clients) if c in place]).T
+        matrix[tuple(loops)], values[pairs.is_loop] = 0.0, 0.0
     matrix[rows, columns] = values
     if (differs := matrix[rows, columns] != values).any():
         row = int(differs.argmax())
@@ -223,10 +223,10 @@ def _reject_typos(table: Table, pairs: Endpoints) -> None:
     codes, partners, names = pairs.first.coded.codes, pairs.second.coded.codes, pairs.first.distinct
     counts, spelling = np.bincount(codes), dict[str, int]()
     short = np.flatnonzero(counts < pairs.width).tolist()
-    twins = [(spelling.setdefault(fold(names[at]).rstrip("."), at), at) for at in short]
+    alike = [(spelling.setdefault(fold(names[at]).rstrip("."), at), at) for at in short]
     if len(short) == 2 and pairs.width > 2 and sorted(counts[short]) == [1, pairs.width - 1]:
-        twins.append((short[0], short[1]))
-    for one, other in ((a, b) for a, b in twins if a != b):
+        alike.append((short[0], short[1]))
+    for one, other in ((a, b) for a, b in alike if a != b):
         if set(partners[codes == one]).isdisjoint(partners[codes == other]):
             raise table.source.error(
                 f"the trips of {names[one]!r} and {names[other]!r} in column {pairs.first} fill "

@@ -50,14 +50,14 @@ class Endpoints:
         return int(is_listed.sum())
 
     @cached_property
-    def twins(self) -> Indices:
+    def matches(self) -> Indices:
         """Per name in the first column, the number of that name in the second, or −1."""
         place = {name: at for at, name in enumerate(self.second.distinct)}
         return np.array([place.get(name, -1) for name in self.first.distinct])
 
     @cached_property
     def n_shared(self) -> int:
-        return int((self.twins >= 0).sum())
+        return int((self.matches >= 0).sum())
 
     @property
     def overlaps(self) -> bool:
@@ -67,12 +67,12 @@ class Endpoints:
     @cached_property
     def is_loop(self) -> Mask:
         """Per row, whether both endpoints have the same name."""
-        loops: Mask = self.twins[self.first.coded.codes] == self.second.coded.codes
+        loops: Mask = self.matches[self.first.coded.codes] == self.second.coded.codes
         return loops
 
     @cached_property
     def density(self) -> float:
-        """The share of all pairs that is listed. Where no loop is, none is expected."""
+        """The fraction of all pairs that is listed. Where no loop is, none is expected."""
         possible = self.height * self.width - (0 if self.is_loop.any() else self.n_shared)
         return self.n_pairs / max(possible, 1)
 
@@ -92,8 +92,8 @@ class Endpoints:
     def way_back(self) -> Indices:
         """Per row, a row with the same endpoints in the other order, or −1."""
         back = np.full(self.width, -1)
-        back[self.twins[self.twins >= 0]] = np.flatnonzero(self.twins >= 0)
-        rows, columns = back[self.second.coded.codes], self.twins[self.first.coded.codes]
+        back[self.matches[self.matches >= 0]] = np.flatnonzero(self.matches >= 0)
+        rows, columns = back[self.second.coded.codes], self.matches[self.first.coded.codes]
         wanted = np.where((rows < 0) | (columns < 0), -1, rows * self.width + columns)
         order = np.argsort(self.cells, kind="stable")
         found = order[np.searchsorted(self.cells[order], wanted).clip(max=self.n_rows - 1)]

@@ -116,16 +116,16 @@ def _positions(
         place = {name: at for at, name in enumerate(names)}
         for column in columns:
             found = [place.get(cell, -1) for cell in column.cells]
-            share = len(set(found) - {-1}) / len(found)
-            tries.append((share, _standing(table, column), column, names, found))
+            fraction = len(set(found) - {-1}) / len(found)
+            tries.append((fraction, _name_rank(table, column), column, names, found))
     if not tries:
         raise table.source.error(f"it has no column of names. Add one that names the {kind}s.")
     # Row numbers and quantities can match by chance, so they count only where nothing else does.
     tries = [t for t in tries if t[1] == 3 and t[0]] or [t for t in tries if t[1] > 1] or tries
     tries.sort(key=lambda t: t[:2], reverse=True)
-    share, _, column, names, found = tries[0]
-    for other_share, _, other, _, other_found in tries[1:]:
-        if share == other_share == 1 and other_found != found:
+    fraction, _, column, names, found = tries[0]
+    for other_fraction, _, other, _, other_found in tries[1:]:
+        if fraction == other_fraction == 1 and other_found != found:
             raise table.source.error(
                 f"it can be joined to {main} by column {column} or {other}, and the two ways "
                 f"disagree. Say which, as in {table.source.name}:{column.name or column.position}."
@@ -135,7 +135,7 @@ def _positions(
     return found, names
 
 
-def _standing(table: Table, column: Column) -> int:
+def _name_rank(table: Table, column: Column) -> int:
     """How surely a column holds names: text, labelled numbers, row numbers, other numbers."""
     is_row_number = column.position < 0 or not column.name or "object" in fold(column.name)
     if column.kind != "numbers":

@@ -176,7 +176,7 @@ def _is_routed(pairs: Endpoints, values: Floats) -> bool:
     if not n == pairs.width == pairs.n_shared or n > 2000 or not (values >= 0).all():
         return False
     direct = np.full((n, n), np.inf)
-    direct[pairs.twins[pairs.first.coded.codes], pairs.second.coded.codes] = values
+    direct[pairs.matches[pairs.first.coded.codes], pairs.second.coded.codes] = values
     direct = np.minimum(direct, direct.T)
     np.fill_diagonal(direct, 0)
     routed = dijkstra(csgraph_from_dense(direct, null_value=np.inf))

@@ -1,5 +1,6 @@
 """Each refusal names its remedies, and following each gives the right answer or another refusal."""
 
+import gzip
 import io
 import json
 import re
@@ -41,6 +42,13 @@ PHYLIP = "4\nA 0 1 3 10\nB 1 0 2 9\nC 3 2 0 7\nD 10 9 7 0\n"
 MARKET = "%%MatrixMarket matrix coordinate real symmetric\n4 4 3\n2 1 1\n3 2 2\n4 3 7\n"
 TRIANGLE = [[[0, 0], [1, 1], [0, 1], [0, 0]]]
 UTM = projected(NORTH)
+XY, HOMES = "name,x,y\na,0,0\nb,3,4\nc,6,8\n", "name,w\na,1\nb,1\nc,1\n"
+PAIRS = "client,site,km\n" + TRIPS
+ORLIB = "4 3 1\n1 2 1\n2 3 2\n3 4 7\n"
+TSP = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 6 8\n"
+EXPLICIT = (
+    "DIMENSION:3\nEDGE_WEIGHT_TYPE:EXPLICIT\nEDGE_WEIGHT_FORMAT:{}\nEDGE_WEIGHT_SECTION\n5 10 5"
+)
 KM = pytest.approx(111.194, abs=0.001)
 
 
@@ -475,6 +483,197 @@ REFUSALS = {
         EDGES,
         "--weights w",
         {"--clients": ({"clients": "name,w\na,9\nb,1\nc,1\nd,1\n"}, 14)},
+    ),
+    "a format for text": (MATRIX, "--format orlib", {"Leave it out": ({"format": None}, 12)}),
+    "an open quote": (XY.replace("a,0", '"a,0'), "", {"Check its quotes": (XY, 10)}),
+    "no text": (bytes(range(256)) * 4, "", {"as CSV": (XY, 10)}),
+    "no such encoding": (XY, "--encoding latin-99", {"cp1252": ("--encoding cp1252", 10)}),
+    "another encoding": (
+        XY.replace("b,", "é,").encode("cp1252"),
+        "--encoding utf-8",
+        {"--encoding": ("--encoding cp1252", 10)},
+    ),
+    "a cut archive": (
+        gzip.compress(XY.encode())[:-9],
+        "",
+        {"complete": (gzip.compress(XY.encode()), 10)},
+    ),
+    "cut GeoJSON": (geojson(NORTH)[:-5], "", {"Export it again": (geojson(NORTH), KM)}),
+    "a zip file": (b"PK\x03\x04 and no more", "", {"as CSV": (XY, 10)}),
+    "cut Parquet": (
+        b"PAR1 and no more PAR1",
+        "",
+        {"Save it again": (geoparquet(list(map(wkb, PLANE))), 10)},
+    ),
+    "a cube": (np.zeros((2, 2, 2)), "", {"array of rows": (np.array(PLANE), 10)}),
+    "a short header": (
+        "A,title\n0,0,0\n3,4,0\n6,8,0\n",
+        "",
+        {"--no-header": 10, "Name each column": ("x,y,z\n0,0,0\n3,4,0\n6,8,0\n", 10)},
+    ),
+    "no such column": (XY, "--columns xx", {"Did you mean 'x'": ("--columns x", 6)}),
+    "a name twice": ("x,x\n0,0\n3,4\n", "--columns x", {"0 or 1": ("--columns 1", 4)}),
+    "no numbers": (
+        "a,b\nc,d\ne,f\n",
+        "",
+        {"--format": ("--format edges --no-header --columns 0,1", np.inf)},
+    ),
+    "no distances": ("a,b\nc,d\ne,f\n", "--format matrix", {"separator": (SQUARE, 12)}),
+    "three angles": (
+        "a,b,c\n60,0,1.5\n60,1,2.5\n60,2,1.5\n",
+        "--metric haversine",
+        {"LATITUDE,LONGITUDE": ("--columns a,b", KM)},
+    ),
+    "sites named otherwise": (
+        XY,
+        {"candidates": "p,q\n3,4\n"},
+        {"alike": ({"candidates": "x,y\n3,4\n"}, 10)},
+    ),
+    "rows that are no sites": (
+        "home,N,S,ok\na,4,9,y\nb,18,6,y\nc,7,10,n\n",
+        "--format matrix --candidates ok",
+        {"file of names": ({"candidates": ["N"]}, 29)},
+    ),
+    "a fact in a matrix": (
+        "home,N,S,demand\na,4,9,2\nb,18,6,2\nc,7,10,2\n",
+        "--format matrix",
+        {"--weights": ("--weights demand", 50), "--columns": ("--columns N,S", 25)},
+    ),
+    "columns named like places": (
+        "home,store1,store2\na,4,9\nb,18,6\nc,7,10\n",
+        "",
+        {"--format matrix": 25},
+    ),
+    "columns in another order": (
+        csv(None, MATRIX[:, ::-1]),
+        "",
+        {
+            "--format matrix": 12,
+            "Label both": (",d,c,b,a\n" + csv(None, np.c_[list("abcd"), MATRIX[:, ::-1]]), 12),
+        },
+    ),
+    "nodes or trips": ("node_a,node_b,length\n1,2,1\n2,3,2\n3,4,7\n", "", {"--format edges": 12}),
+    "no endpoints": (
+        "p,q,r,km\na,N,x,4.5\nb,S,y,6.5\n",
+        "--format pairs",
+        {"CLIENT,SITE,DISTANCE": ("--columns p,q,km", np.inf)},
+    ),
+    "one column of pairs": (
+        PAIRS,
+        "--format pairs --columns km",
+        {"CLIENT,SITE,DISTANCE": ("--columns client,site,km", 25)},
+    ),
+    "two distances": (PAIRS + "a,N,5\n", "", {"Keep one row": (PAIRS, 25)}),
+    "two measures of a trip": (
+        "client,site,km,minutes\na,N,1,2\na,S,2,3\nb,N,3,5\nb,S,5,9\n",
+        "",
+        {"CLIENT,SITE,DISTANCE": ("--columns client,site,minutes", 7)},
+    ),
+    "two weights of a client": (
+        "client,site,km,w\na,N,4,1\na,S,9,2\nb,N,1,1\nb,S,6,2\n",
+        "--weights w --format pairs --columns client,site,km",
+        {"the order": ("--columns site,client,km", 13)},
+    ),
+    "a site without a weight": (
+        "from,to,km,w\na,b,1,1\na,c,3,1\nb,c,2,1\n",
+        "--format pairs --undirected --weights w",
+        {"--clients": ({"clients": HOMES}, 3)},
+    ),
+    "half of all pairs": (
+        "from,to,km\na,a,0\nb,b,0\nc,c,0\na,b,1\na,c,10\nb,c,2\n",
+        "--format pairs",
+        {"--undirected": 3, "--directed": 12},
+    ),
+    "a mistyped name": (
+        PAIRS.replace("b,S", "B,S"),
+        "",
+        {
+            "spell them alike": (PAIRS, 25),
+            "empty distance": (PAIRS.replace("b,S", "B,S") + "b,S,\nB,N,\n", np.inf),
+        },
+    ),
+    "one column of edges": (
+        EDGES,
+        "--format edges --columns u",
+        {"FROM,TO,LENGTH": ("--columns u,v,length", 12)},
+    ),
+    "XML entities": (
+        '<!DOCTYPE g [<!ENTITY a "b">]>\n' + graphml(path()),
+        "",
+        {"Remove them": (graphml(path()), 12)},
+    ),
+    "cut GraphML": (graphml(path())[:-20], "", {"Export it again": (graphml(path()), 12)}),
+    "two attributes": (
+        graphml(path()),
+        "--columns u,length",
+        {"one attribute": ("--columns length", 12)},
+    ),
+    "no OR-Library file": (EDGES, "--format orlib", {"--format edges": 12}),
+    "a cut OR-Library file": (ORLIB[:-6], "--format orlib", {"complete": (ORLIB, 12)}),
+    "a node too high": (
+        ORLIB.replace("3 4 7", "3 5 7"),
+        "--format orlib",
+        {"from 1 to 4": (ORLIB, 12)},
+    ),
+    "another kind of distance": (
+        TSP.replace("EUC", "MAN"),
+        "",
+        {"--metric": ("--metric cityblock", 14)},
+    ),
+    "rounding down": (
+        TSP.replace("EUC", "CEIL"),
+        "--floor",
+        {"Leave it out": ({"floor": False}, 10)},
+    ),
+    "another layout": (
+        EXPLICIT.format("TOP"),
+        "",
+        {"UPPER_ROW": (EXPLICIT.format("UPPER_ROW"), 10)},
+    ),
+    "a cut TSPLIB file": (TSP[:-6], "", {"complete": (TSP, 10)}),
+    "a typo in TSPLIB": (TSP.replace("6 8", "6 B"), "", {"Correct it": (TSP, 10)}),
+    "a node without y": (TSP.replace("6 8", "6"), "", {"2 coordinates": (TSP, 10)}),
+    "no site is marked": (
+        "x,ok\n0,no\n5,no\n",
+        "--candidates ok",
+        {"at least one": ("x,ok\n0,no\n5,yes\n", 5)},
+    ),
+    "neither yes nor no": (
+        "x,ok\n0,no\n5,maybe\n",
+        "--candidates ok",
+        {"yes/no": ("x,ok\n0,no\n5,yes\n", 5)},
+    ),
+    "no names to join by": (csv("x,y", PLANE), {"clients": HOMES}, {"column of names": (XY, 10)}),
+    "an unknown name": (
+        XY,
+        {"clients": HOMES.replace("b,", "B,")},
+        {"alike": ({"clients": HOMES}, 10)},
+    ),
+    "a client without a row": (
+        XY,
+        {"clients": HOMES[:-4]},
+        {"each client one": ({"clients": HOMES}, 10)},
+    ),
+    "a client twice": (
+        XY,
+        {"clients": HOMES + "a,2\n"},
+        {"its own name": ({"clients": HOMES}, 10)},
+    ),
+    "no k": (XY, {"k": None}, {"-k": ({"k": 1}, 10)}),
+    "an unknown site": (
+        XY,
+        {"fixed": ["z"]},
+        {"a site's name": ({"fixed": ["a"]}, 15), "from 0": ({"fixed": [0]}, 15)},
+    ),
+    "a row too high": (
+        "id,x\n1,0\n2,1\n3,9\n",
+        {"fixed": [3]},
+        {"name:3": ({"fixed": ["name:3"]}, 17)},
+    ),
+    "a site's name twice": (
+        "name,x\na,1\na,2\n",
+        {"fixed": ["a"]},
+        {"one of 0, 1": ({"fixed": [1]}, 1)},
     ),
 }
 
