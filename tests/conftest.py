@@ -9,15 +9,6 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
 gc.set_threshold(50_000, 20, 100)  # numba's compiler makes millions of objects
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    database=None,
-    deadline=None,
-    max_examples=100,
-    suppress_health_check=list(HealthCheck),
-)
-settings.load_profile("seeded")
 
 #: Workers take whole files in this order, and then the rest. The first file compiles the kernels
 #: of the exact solver, which takes half a minute in a fresh clone. The next ones do not use them,
@@ -29,6 +20,18 @@ FIRST = (
     "verify/guarantees/",
     "interface/experiments/",
 )
+
+
+def pytest_configure(config):
+    settings.register_profile(
+        "seeded",
+        derandomize=True,
+        database=None,
+        deadline=None,
+        max_examples=25 if "not slow" in config.option.markexpr else 100,
+        suppress_health_check=list(HealthCheck),
+    )
+    settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 import fairk
 from fairk import InfeasibleError, InputError, Instance, UndecidedError
-from support import plain_optimum
+from support import plain_optimum, slow
 
 INF = np.inf
 POINTS = np.random.default_rng(1).normal(size=(14, 2)) * [1, 3]
@@ -142,7 +142,7 @@ def test_same_seed_gives_same_centres_and_inputs_are_untouched(method):
     assert np.array_equal(instance.radii, radii)
 
 
-@pytest.mark.parametrize("scale", [2.0**-40, 2.0**40])
+@pytest.mark.parametrize("scale", [2.0**-40, slow(2.0**40)])
 def test_rescaling_changes_nothing(method, scale):
     settings = served_instance(method, points)
     plain = fairk.solve(points(**settings), method)

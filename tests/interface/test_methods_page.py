@@ -30,6 +30,7 @@ def test_a_row_has_the_methods_options_and_factors(method):
     assert for_k_median == ("none" if guarantee.cost is None else f"{guarantee.cost:.3g}")
 
 
+@pytest.mark.slow
 def test_a_new_algorithm_is_swept_in_a_dozen_lines():
     page = (ROOT / "docs/experiments.md").read_text("utf-8")
     source = re.search(r"```python\n(.*?)```", page, re.DOTALL).group(1)

@@ -125,6 +125,7 @@ for arguments in [[name, "--help"] for name in cli.list_commands(None)] + [["ver
     assert "gamma >= 2" in out and "Yalç\\u0131ner" in out
 
 
+@pytest.mark.slow
 def test_public_objects_print_on_cp1252():
     program = """
 import pickle, sys, fairk

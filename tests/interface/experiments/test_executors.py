@@ -77,5 +77,6 @@ def test_leaving_the_block_ends_the_work():
     assert all(isinstance(future.exception(60), InterruptedError) for future in futures)
 
 
+@pytest.mark.slow
 def test_one_interrupt_at_any_moment_ends_a_sweep():
     subprocess.run([sys.executable, "-W", "ignore", "-c", EVERY_MOMENT], check=True, timeout=120)

@@ -24,7 +24,6 @@ from fairk import InputError, Instance
 from fairk.experiments.fingerprints import fingerprint
 from fairk.experiments.journal import Journal
 from fairk.experiments.summary import Sweep
-from support import slow
 
 POINTS = np.random.default_rng(0).normal(size=(40, 2))
 SAVED = Path(__file__).parent / "saved" / "sweep-1.jsonl"
@@ -92,7 +91,8 @@ def test_bad_runs_are_recorded_and_the_rest_go_on(tmp_path):
     assert [line["seed"] for line in lines(tmp_path / "runs.jsonl")[6:]] == [1]
 
 
-@pytest.mark.parametrize("how", [slow(signal.SIGKILL), signal.SIGINT])
+@pytest.mark.slow
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_sweep_resumes_with_nothing_lost_and_nothing_run_twice(tmp_path, how):
     (tmp_path / "points.csv").write_text("x\n" + "\n".join(map(str, range(9))))
     (tmp_path / "mine.py").write_text(

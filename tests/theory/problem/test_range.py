@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 
 import fairk
 from fairk import InputError, Instance
+from support import slow
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 POINTS = np.random.default_rng(1).random((9, 2))
@@ -34,7 +35,7 @@ FORMS = {
 }
 
 
-@pytest.mark.parametrize("radii", [None, "natural"])
+@pytest.mark.parametrize("radii", [slow(None), "natural"])
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("method", fairk.METHODS)
 def test_every_method_refuses_or_is_unmoved(method, form, radii):
