@@ -71,4 +71,4 @@ def checked_gamma(gamma: float) -> float:
 
 def guarantee(instance: Instance, *, gamma: float) -> Guarantee:
     fairness = checked_gamma(gamma) + (0 if instance.clients_are_candidates else 1)
-    return Guarantee(fairness=fairness, source="Lemma 2.1", note="the cost is ignored")
+    return Guarantee(fairness=fairness, source="Lemma 2.1", note="there is no guarantee on cost")
