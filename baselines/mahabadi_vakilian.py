@@ -37,7 +37,8 @@ def mahabadi_vakilian(
     "experiments" and (6, 4, 1/12k) for "theory". ``alpha="jung"`` takes α from `jung`'s search.
 
     In a metric, fairness ≤ (cover + 1)α. With the theory's settings, for k-median on a feasible
-    instance whose clients are the candidates, cost ≤ 84 · OPT.
+    instance whose clients are the candidates, cost ≤ 84 · OPT. With single swaps, as in the
+    default preset, the cost can be any multiple of OPT.
 
     The publication takes any improving exchange; we take the best single one, and look at larger
     ones when none is left.
@@ -102,6 +103,7 @@ def guarantee(
         note = "the cost bound is for k-median with the clients as candidates"
     elif used.cover != 6 or used.swap_size < needed.swap_size or used.epsilon > needed.epsilon:
         note = "the cost bound needs preset='theory'"
+        note += ", and single swaps have none" * (used.swap_size == 1)
     return Guarantee(
         cost=None if note else 84.0,
         fairness=(used.cover + 1) * (_checked_alpha(alpha) or 2.0),
