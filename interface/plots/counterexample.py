@@ -52,7 +52,7 @@ def plot_counterexample(witness: Witness, *, ax: Axes | None = None) -> Axes:
     >>> import fairk
     >>> report = fairk.verify.falsify(lambda instance: [0], fairness=2)
     >>> fairk.plots.plot_counterexample(report.witness).get_title()
-    'k = ... above the promised 2.'
+    'k = ... above the guaranteed 2...'
     """
     instance = witness.instance
     if instance.n_clients > _MOST_CLIENTS:

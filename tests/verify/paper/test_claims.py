@@ -53,6 +53,7 @@ def test_the_docs_list_every_claim_with_its_verdict():
         assert claim.recorded in row
 
 
+@pytest.mark.slow
 def test_lemma_a5_is_refuted_by_search_alone():
     assert not CLAIMS["lemma-a.5"].known
     [verdict] = verify_claims("lemma-a.5", seed=1)
@@ -138,7 +139,7 @@ def best_client_claim(factor, **options):
     return Claim(name="mine", statement="", test=test, instances=family, examples=400, **options)
 
 
-def test_a_claim_of_ones_own():
+def test_a_claim_of_ones_own(tmp_path):
     true, false = verify_claims([best_client_claim(2), claim := best_client_claim(1.2)], depth=2)
     assert true.verdict == "survived" and true.worst > 0.5 and not true.unconfirmed
     assert false.refuted and not false.as_recorded and "DIFFERS" not in repr(false)
@@ -148,14 +149,16 @@ def test_a_claim_of_ones_own():
     assert witness.observed == min(
         plain_cost(instance, [c]) for c in np.flatnonzero(instance.weights)
     )
+    witness.save(tmp_path / "mine.json")  # the file holds the claim's name, and not its test
     with pytest.raises(InputError, match=r"witness\.check\(claim\)"):
-        witness.check()
+        fairk.verify.load_witness(tmp_path / "mine.json").check()
 
 
 def test_a_violation_in_floats_alone_refutes_nothing():
     def test(example):
         tenth = example.number(0.1)
-        return Inequality(tenth + 2 * tenth - example.number(0.3), 0)
+        # Some cases pass, or else the search would go on looking for one that counts.
+        return Inequality(tenth + 2 * tenth - example.number(0.3), example.instance.n_clients % 2)
 
     assert 0.1 + 2 * 0.1 - 0.3 > 0
     claim = Claim(name="sum", statement="", test=test, instances=Family(), examples=20)

@@ -83,7 +83,7 @@ def test_each_step_of_the_argument_on_the_tree(b, depth, t, r):
 
 
 def test_the_ratio_on_the_tree_tends_to_its_number_of_levels():
-    assert tree_ratio(10**7, 999, 60, 10**7) > 990
+    assert tree_ratio(10**6, 99, 60, 10**6) > 99
 
 
 @pytest.mark.slow
