@@ -25,7 +25,7 @@ from ..evidence.local_optimum_check import (
 )
 from ..evidence.recheck import Recheck
 from .annealing import anneal
-from .bilinear_program import Setting
+from .bilinear_program import LONGEST, Setting
 from .gadget import Gadget, in_whole_numbers
 from .restarts import ZERO, descents
 
@@ -189,7 +189,9 @@ def worst_local_optimum(
     _check_size(k, swap_size)
     setting = Setting(k, swap_size, epsilon=epsilon)
     if gamma is not None:
-        setting = replace(setting, zones=k, gamma=checked_gamma(gamma))
+        gamma = checked_gamma(gamma)
+        # One anchor serves every γ. The programs have no room for two that are very far apart.
+        setting = replace(setting, zones=k if gamma < 100 * LONGEST else 1, gamma=gamma)
 
     # The last tenth of the time is kept for the rounding.
     gadgets = _search(setting, power, rng, steps, Deadline(0.9 * deadline.remaining))

@@ -96,8 +96,10 @@ def _from_fewer_centers(
         return []
     swap_size = min(setting.swap_size, k - 1)
     smaller = replace(setting, k=k, swap_size=swap_size, zones=min(setting.zones, k))
+    # With the same swap size, the smaller search is quicker and its result is seldom far behind.
+    seconds = deadline.remaining * (0.8 if swap_size == setting.swap_size else 0.3)
     points = []
-    for point in descents(smaller, rng, steps * 2 // 3, Deadline(deadline.remaining / 3)):
+    for point in descents(smaller, rng, steps * 2 // 3, Deadline(seconds)):
         points.append(point)
         if point.optimum < ZERO:
             break

@@ -49,6 +49,7 @@ def assert_is_stuck(found, instance):
         (3, 2, 3, {}, 4.85, np.inf),
         (3, 2, 4, {}, 2.95, np.inf),
         (3, 2, 3.14159, {"seed": 1}, 4.4, np.inf),
+        (3, 2, 1e100, {}, 1.9, np.inf),
         (3, 2, 3, {"power": 2}, 10, np.inf),
         pytest.param(4, 2, 4, {"steps": None}, 4.9, np.inf, marks=pytest.mark.slow),
     ],
