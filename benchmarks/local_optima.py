@@ -46,7 +46,7 @@ def table(settings):
     print_header("swap size t", "limit 3 + 2/t", "k", "ratio", "clients", "seconds")
     for t, sizes in settings:
         for k in sizes:
-            found, seconds = timed(partial(worst_local_optimum, k, t))
+            found, seconds = timed(partial(worst_local_optimum, k, t, time_limit=170))
             ratio, limit = rounded_down(found), f"{3 + 2 / t:.4g}"
             print_row(t, limit, k, ratio, found.instance.n_clients, f"{seconds:.1f}")
 

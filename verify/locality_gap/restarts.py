@@ -38,7 +38,7 @@ def descents(
     worst: dict[int, Point] = {}
     record = 1.0
     for restart, zones in zip(range(restarts), itertools.cycle(counts)):
-        if deadline.passed:
+        if deadline.passed and not inherited:  # what smaller searches found must not be lost
             return
         ranked = sorted(worst.values(), key=lambda point: point.optimum)
         if inherited:
