@@ -35,7 +35,7 @@ _EXAMPLES = (220, 80, 40, 70, 90)
 
 
 def method_claims() -> list[Claim]:
-    """One named "method-NAME" for each method that promises anything. It imports them all."""
+    """One named "method-NAME" for each method that has a guarantee. It imports them all."""
     return [method_claim(method) for method in METHODS.values() if _promises(method)]
 
 
@@ -53,7 +53,7 @@ def method_claim(method: Method) -> Claim:
 
 
 def _promises(method: Method) -> list[str]:
-    """The sources of what the method promises on the plainest instances."""
+    """The sources of what the method guarantees on the plainest instances."""
     sources = []
     for power in (1, 2, math.inf):
         try:

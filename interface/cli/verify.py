@@ -89,7 +89,7 @@ def _chosen(names: tuple[str, ...]) -> list["Claim"]:
         if (method := name.removeprefix("method-")) in METHODS:
             name = f"method-{method}"
             if name not in known:
-                raise InputError(f"Method {method} promises nothing, so there is nothing to break.")
+                raise InputError(f"Method {method} has no guarantee, so there is nothing to test.")
         starting = [other for other in known if other.startswith(f"{name}-")]
         for each in starting if starting and name not in known else [name]:
             chosen[each] = known.get(each) or find_claim(each)

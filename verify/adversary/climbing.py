@@ -1,7 +1,6 @@
-"""Driving a measure up over a family of sketches.
+"""Hill climbing over the instances of a family, with a little simulated annealing.
 
-The course of a climb depends on its seed and on the values that it is told, never on the clock or
-on the budget. So a longer run repeats a shorter one and then goes on.
+Its course depends on its seed and on the scores that it is sent, and never on the clock.
 """
 
 import itertools
@@ -36,17 +35,17 @@ Walk = Generator[Sketch, Measurement | None, _Result]
 
 class _Round(NamedTuple):
     draws: int
-    #: How many climbers stay in each heat, and how many steps each of them takes.
+    #: For each stage of successive halving: how many starts stay, and how many steps each takes.
     heats: tuple[tuple[int, int], ...]
     champion_steps: int
 
 
-#: The first round is short, so that a small budget climbs too.
+#: The first round is short, so that a small budget has hill climbing too.
 _FIRST_ROUND = _Round(32, ((3, 20), (1, 60)), 100)
 _LATER_ROUND = _Round(96, ((8, 30), (4, 60), (2, 120), (1, 240)), 400)
 _DESIGN_ROUND = _Round(100, ((6, 15), (2, 40)), 150)
 _EXAMPLE_ROUND = _Round(0, ((8, 30), (2, 100)), 200)
-#: The mean share of its best height that a climber will give up, to get off a ledge.
+#: The annealing temperature, as a fraction of the best score.
 _TEMPERATURE = 0.02
 _LINE_STEPS = 7
 
@@ -58,7 +57,7 @@ class _Spot(NamedTuple):
 
 
 class Climb:
-    """The walks over one family. They share a champion for each objective."""
+    """The searches over one family. For each score, they keep the best instance so far."""
 
     def __init__(self, family: Family, rng: Random, vary_centers: bool, vary_seed: bool) -> None:
         self.family, self._rng = family, rng
@@ -69,8 +68,8 @@ class Climb:
         self._habits: dict[tuple[int, ...], Sequence[int]] = {}
 
     def from_fresh_starts(self) -> Walk[None]:
-        """Rounds of successive halving among random sketches, each with a turn for the best."""
-        # Large starts climb better: they hold more arrangements, and shrinking comes later.
+        """Rounds of successive halving among random starts. The best so far then goes on."""
+        # Large starts do better: they hold more arrangements, and shrinking comes later.
         fewest, most = span(self.family.clients)
         sources = self.family, replace(self.family, clients=(max(fewest, most * 2 // 3), most))
         for plan in itertools.chain([_FIRST_ROUND], itertools.repeat(_LATER_ROUND)):
@@ -137,7 +136,7 @@ class Climb:
         self._champions[objective] = yield from self._advance(champion, steps)
 
     def _advance(self, spot: _Spot, steps: int) -> Walk[_Spot]:
-        """The highest spot of a short walk. It takes level steps too, and small ones down."""
+        """The best state of a short search, which accepts equal and slightly lower scores."""
         rng, best, end = self._rng, spot, self._steps + steps
         moves = moves_for(spot.sketch, self.family, *self._varies)
         moves += symmetric_moves(spot.sketch, self.family) * self._has_patterns
@@ -174,7 +173,7 @@ class Climb:
         return reached.height >= min(spot.height, floor)
 
     def _follow(self, start: _Spot, first: _Spot) -> Walk[_Spot]:
-        """Go on in a direction that has paid. A worst case often lies at a cliff: bisect to it."""
+        """A line search along an improving step. It bisects, since worst cases lie at ties."""
         if start.sketch.layout.shape != first.sketch.layout.shape:
             return first
         best, low, high = first, 1.0, math.inf
@@ -200,7 +199,7 @@ class Climb:
         return None if seen is None else _Spot(sketch, self._height(seen))
 
     def _visit_design(self, sketch: Sketch, design: Design | None = None) -> Walk[_Spot | None]:
-        """The decoys go where the algorithm puts its centres when all choices are equal."""
+        """The local centres go where the algorithm puts its own when all choices are equal."""
         sizes = sketch.k, int(sketch.is_client.sum()), int(sketch.is_candidate.sum())
         if sizes not in self._habits:
             seen = yield featureless(sketch)

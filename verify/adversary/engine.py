@@ -1,4 +1,4 @@
-"""The search for a case that breaks a bound: climb, count, confirm, shrink."""
+"""The search for a case that violates a bound: propose, measure, confirm, shrink."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _KEPT_TIME = 0.08
 TIGHTEST_STEPS = 1200
 _EARLY_WORK = 6000
-#: With their linear programs, the designs then take less time than the free climb.
+#: With their linear programs, the designs then take less time than the other hill climbing.
 _DESIGN_SHARE = 0.4
 
 
@@ -56,9 +56,9 @@ def search(
     ``measure`` raises `Skipped` where the hypotheses are not met. ``confirm`` is called for each
     violation, rechecks it in exact arithmetic, and returns a witness or ``None``. If there is none,
     ``describe`` does the same for the closest case.
-    ``vary_centers`` and ``vary_seed`` let the climb change those parts of a case too.
+    ``vary_centers`` and ``vary_seed`` let the search change those parts of a case too.
     While it has fewer than ``least_nontrivial`` tests, it goes some way past ``max_examples``.
-    All the ``examples`` come first, and are climbed from within ``around``. ``larger`` is a family
+    All the ``examples`` come first, and are then varied within ``around``. ``larger`` is a family
     that shares the search with ``instances``. Designs help on cost, and seldom on anything else.
     Without a time limit, the findings depend on ``seed`` and ``max_examples`` alone.
     """
@@ -137,7 +137,7 @@ def _sketched(visit: Visit, family: Family | None) -> Visit:
 
 @dataclass(eq=False)
 class _Lane:
-    """A walk, with the examples that it gets for each one of the first lane, and its next turn."""
+    """One search, with the examples that it gets for each of the first one's, and its next turn."""
 
     family: Family
     walk: Walk[None]
@@ -149,14 +149,14 @@ class _Lane:
 
 
 def _turn_after(work: float, max_examples: float) -> float:
-    """Tracing gets most of its share early. In all, it works for half as long as the examples."""
+    """Tracing gets most of its time early. In all, it works for half as long as the examples."""
     if work > max_examples / 2:
         return math.inf
     return min(work, _EARLY_WORK) / 4 + max(0, work - _EARLY_WORK)
 
 
 def _climb(lanes: list[_Lane], trial: Trial[Proof]) -> None:
-    """The lanes take turns, until one has a witness."""
+    """The searches take turns, until one has a witness."""
     while trial.findings.witness is None:
         lane = min(lanes, key=attrgetter("due"))
         try:

@@ -128,7 +128,7 @@ def search_strategy(
             holds()
         except (_Broken, _Leave, Unsatisfiable):
             pass
-        except Flaky:  # an algorithm with coins of its own; the witness records what it returned
+        except Flaky:  # an algorithm with its own generator; the witness records what it returned
             if trial.findings.witness is None:
                 raise
         finally:

@@ -79,7 +79,7 @@ class TracedSearch:
         return reasons[0] if reasons and Lengths not in self._works else ""
 
     def walk(self, family: Family, rng: Random, closest: Callable[[], Visit | None]) -> Walk[None]:
-        """From fresh starts, and from changes to the best so far. It ends if nothing traces."""
+        """From fresh starts, and from changes to the best so far, while tracing works."""
         geometries = [kind for kind in ("graph", "tree", "line") if kind in names(family.geometry)]
         if not geometries:
             self._failures[Lengths] += ["Euclidean distances are not linear."] * _MOST_FAILURES

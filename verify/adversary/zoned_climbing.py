@@ -1,4 +1,4 @@
-"""One more walk: hill climbing from local optima that radii protect."""
+"""Hill climbing from local optima that radii protect."""
 
 import itertools
 
@@ -27,5 +27,5 @@ class ZonedClimb(Climb):
             if spots := (yield from self._race(_ROUND, spots, self._advance)):
                 best = max(spots, key=lambda spot: spot.height)
                 yield from self._crown(best, _ROUND.champion_steps)
-            else:  # so that the other walks get their turns
+            else:  # so that the other searches get their turns
                 yield self.draw(self.family)

@@ -67,12 +67,12 @@ class Witness:
     choices
         What a claim's test got from ``example.choose``, in order.
     claim, seed
-        The claim's name, if any, and the number that chose its options or the algorithm's coins.
+        The claim's name, if any, and the number that chose its options or seeded the algorithm.
     case_indices, case_seed
         For a claim: the centres and the number that the search gave it, where the fields above
         hold others. With them, `check` runs the claim again.
     max_centers
-        How many centres the promise allows, if that is not k.
+        How many centres the guarantee allows, if that is not k.
     traceback
         For an "exception": as Python prints it, from the algorithm's first frame on.
 

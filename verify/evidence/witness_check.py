@@ -21,13 +21,13 @@ from .statements import check_stated, precision
 from .user_function import ExactCalls, Function, rounding_error
 from .witness import Run, Witness
 
-NO_METRIC = "this refutes only what is promised without a metric, since the distances are none"
+NO_METRIC = "this refutes only what is guaranteed without a metric, since the distances are none"
 INEXACT = "This could not be rechecked exactly, and rests on floating point"
 _MOST_STEPS = 2e7
 
 
 def check_metric(instance: Instance, found: Recheck) -> None:
-    """For a promise whose hypotheses are unknown. It may be meant for any distances."""
+    """For a guarantee whose hypotheses are unknown. It may be meant for any distances."""
     if (slight := metric_flaw(instance)) is None:
         return
     if plain := metric_flaw(instance, ROUNDING):
@@ -158,7 +158,7 @@ def keys_of(
 
 
 def _too_many(count: int, most: float, problem: RationalInstance) -> str:
-    limit = f"k is {problem.k}" if most == problem.k else f"{most:g} are promised"
+    limit = f"k is {problem.k}" if most == problem.k else f"{most:g} are allowed"
     return f"{count} centres, and {limit}"
 
 

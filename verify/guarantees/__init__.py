@@ -1,1 +1,1 @@
-"""Holding an algorithm to its promise: `falsify` and what it measures."""
+"""Holding an algorithm to its guarantee: `falsify` and what it measures."""

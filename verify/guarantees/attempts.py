@@ -51,8 +51,8 @@ class Attempt(NamedTuple):
             return ()
         if not self.promise.in_expectation:
             return outcomes.worst("inequality_ratio")[0].inequalities
-        results = [answer.inequalities for answer in outcomes.answers]
-        return mean_of(results, list(map(chance, outcomes.branches)))
+        per_run = [answer.inequalities for answer in outcomes.answers]
+        return mean_of(per_run, list(map(chance, outcomes.branches)))
 
     @property
     def is_estimate(self) -> bool:

@@ -1,4 +1,4 @@
-"""Every way in which an algorithm's coins can fall, with its chance."""
+"""Enumerating an algorithm's random choices: each sequence of them, with its probability."""
 
 import math
 import operator
@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 _Result = TypeVar("_Result")
-TOO_MANY = "its coins can fall in too many ways"
-HIDDEN = "it gave two answers for the same coins, so rng is not its only source of chance"
+TOO_MANY = "its random choices can fall in too many ways"
+HIDDEN = "it gave two answers for the same random choices, so rng is not its only source of chance"
 #: The product of the options on a branch guesses the size of the tree. It may be this far over.
 _OVERESTIMATE = 2
 
@@ -62,7 +62,7 @@ def chance(branch: Branch) -> float:
 
 
 def exact_chance(branch: Branch) -> Fraction:
-    """The odds of each toss are scaled to a sum of exactly 1, so all branches sum to 1 too."""
+    """The odds of each choice are scaled to a sum of exactly 1, so all branches sum to 1 too."""
     return math.prod((_shares(odds)[taken] for odds, taken in branch), start=Fraction(1))
 
 
@@ -81,8 +81,9 @@ def _meant(value: float) -> Fraction:
 class _Coins(np.random.Generator):
     """A Generator whose discrete draws follow a script, and then take their first options.
 
-    Each call is first made on a real one, for numpy's own errors, shapes and types. Once the walk
-    has met an obstacle, that real draw is the result, so a loop that waits for luck still ends.
+    Each call is first made on a real one, for numpy's own errors, shapes and types. Once the
+    enumeration has met an obstacle, that real draw is the result, so that a loop that retries a
+    draw still ends.
     """
 
     _script: Branch
@@ -158,7 +159,7 @@ class _Coins(np.random.Generator):
                 x[position] = before[source]
 
     def _picks(self, n: int, count: int, replace: bool = True, p: Any = None) -> list[int] | None:
-        """``count`` draws from ``range(n)``; ``None`` once the walk is given up."""
+        """``count`` draws from ``range(n)``; ``None`` once the enumeration is given up."""
         if p is None and n > self._most and count:
             self._obstacle = self._obstacle or TOO_MANY
         if self._obstacle:

@@ -26,7 +26,7 @@ _LEADERS = 4
 class PromiseTest:
     """The ``measure`` and ``confirm`` of a search, and the worst factors that they have met.
 
-    The largest of many sampled means is mostly luck. So they only steer, until `settle`.
+    The largest of many sampled means is mostly noise. So they only guide, until `settle`.
     """
 
     def __init__(
@@ -74,7 +74,7 @@ class PromiseTest:
         closeness = ratio
         if promise.inequality:
             guides += guides_of(items) or [shares[2]]
-        elif not guides:  # then both factors are driven up, and ∞ would end a climb
+        elif not guides:  # then both factors are driven up, and ∞ would end the hill climbing
             guides = [x if x < math.inf else 0.0 for x in (attempt.cost_ratio, attempt.fairness)]
             closeness, guides = guides[0], guides[:1] if promise.objective else guides
         if not promise.needs_feasible:  # towards instances that have no solution

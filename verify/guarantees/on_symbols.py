@@ -19,7 +19,7 @@ _RIVALS = 4
 
 
 def ratios_of(stand_in: Any, seen: Measurement, goal: int, rng: Random) -> Iterator[Ratio]:
-    """Run the algorithm. Then give some ratios, each a lower bound on height number ``goal``."""
+    """Run the algorithm. Then give some ratios, each a lower bound on score number ``goal``."""
     attempt: Attempt = seen.detail
     promise, instance = attempt.promise, attempt.case.instance
     centers = promise.algorithm(stand_in, attempt.case.seed).center_indices

@@ -103,8 +103,8 @@ class Runner:
         if promise.objective is not None:
             outcome.cost = objective_value(promise.objective, instance, centers)
         if promise.inequality is not None:
-            result = promise.inequality(instance, centers.copy())
-            outcome.inequalities = inequalities_in(result, "inequality")
+            returned = promise.inequality(instance, centers.copy())
+            outcome.inequalities = inequalities_in(returned, "inequality")
             outcome.inequality_ratio = highest_ratio(outcome.inequalities)
 
 

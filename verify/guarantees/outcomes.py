@@ -1,4 +1,4 @@
-"""What an algorithm may answer on one instance: on every branch of its coins, or in a sample."""
+"""What an algorithm may answer on one instance: for all its random choices, or in a sample."""
 
 import math
 from collections.abc import Callable
@@ -74,7 +74,7 @@ def walk(run: Callable[[Any], Outcome], most: int, deadline: Deadline) -> Outcom
 
 
 def is_repeatable(run: Callable[[Any], Outcome], first: Outcomes) -> bool:
-    """A mean over ``rng`` is the mean only if nothing else is random. A second walk may tell."""
+    """A mean over ``rng`` is the mean only if nothing else is random. A second pass may tell."""
     expected = zip(first.branches, map(_key, first.answers), strict=True)
     again = ((branch, _key(answer)) for branch, answer in branches(run, MOST_BRANCHES))
     try:

@@ -174,8 +174,8 @@ class Report:
         return f"{text} {self.last_gain:,}; {others} may find more, at these sizes too"
 
     def _coins(self) -> str:
-        parts = [f"every branch on {self.walked:,} of them"] * (self.walked > 0)
-        parts += [f"sampled on {self.sampled:,} of them: {self.why_sampled}"] * (self.sampled > 0)
+        parts = [f"every random choice on {self.walked:,} instances"] * (self.walked > 0)
+        parts += [f"sampled on {self.sampled:,} instances: {self.why_sampled}"] * (self.sampled > 0)
         return "; ".join(parts)
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""Running an algorithm often enough: once, on every branch of its coins, or on fresh seeds."""
+"""Running an algorithm often enough: once, for all its random choices, or on fresh seeds."""
 
 from collections import Counter
 from contextlib import suppress
@@ -18,25 +18,25 @@ from .one_run import Outcome, quotient
 from .outcomes import MOST_BRANCHES, Outcomes, is_repeatable, walk
 
 _FIRST_RUNS, _MOST_RUNS, MOST_TEST_RUNS = 8, 128, 4096
-#: A walk may use the runs that earlier ones left over, so this bounds only their mean number.
+#: An enumeration may use the runs that earlier ones left over, so this bounds their mean.
 _BRANCHES_PER_CASE = 64
 #: So many runs must come out the same again before an exact mean refutes.
 _REPEATED_RUNS = 512
 
 
 class Sampler:
-    """Gives attempts their outcomes. The first ``long_walks`` may have the most branches."""
+    """Runs the algorithm for each attempt. The first ``long_walks`` get the full budget."""
 
     def __init__(self, seed: int, error_rate: float, deadline: Deadline, long_walks: int) -> None:
         self._coins, self._error_rate, self._deadline = Random(seed), error_rate, deadline
         self._long_walks, self._spare_branches = long_walks, 8 * _BRANCHES_PER_CASE
         self._tests, self._highest = 0, 0.0
         self.is_shrinking = self.has_hidden_coins = False
-        #: How many cases were walked; how many were sampled, for each reason; and in how many runs.
+        #: How many cases were enumerated; how many were sampled, for each reason; and the runs.
         self.walked, self.sampled, self.runs = 0, Counter[str](), 0
 
     def first_look(self, attempt: Attempt, record: float) -> Attempt:
-        """``record`` is the highest share of the promise so far."""
+        """``record`` is the highest fraction of the bound so far."""
         promise, why = attempt.promise, "it takes no rng, or a seed beside it"
         if promise.takes_rng:
             self._long_walks -= 1
@@ -59,7 +59,7 @@ class Sampler:
         return attempt
 
     def anew(self, attempt: Attempt, runs: int) -> Attempt:
-        """The exact mean, if a longer walk gives it; or else that of fresh runs."""
+        """The exact mean, if a longer enumeration gives it; or else that of fresh runs."""
         with suppress(Unwalkable):
             if attempt.promise.takes_rng:
                 return self._walked(attempt, MOST_BRANCHES)
@@ -104,7 +104,7 @@ class Sampler:
         return attempt
 
     def _sample(self, attempt: Attempt, record: float) -> None:
-        """A few runs; more where their mean is near the record, lest luck should hold it."""
+        """Sample more when the mean nears the best so far, so that noise cannot set the record."""
         outcomes = attempt.outcomes
         while len(outcomes.answers) < _MOST_RUNS:
             self._add_runs(attempt, len(outcomes.answers) or _FIRST_RUNS)

@@ -1,4 +1,4 @@
-"""Regular instances in which two sets of k centres compete: the decoys and their rivals.
+"""Templates of tight examples, in which k local centres compete with k optimal ones.
 
 A worst case on cost is often of this kind. Each client has a near centre in either set, and a few
 numbers describe the whole. Changing one of them keeps every symmetry, which no small move does.
@@ -29,13 +29,13 @@ _LENGTHS, _WEIGHTS = (0, 0, 1, 1, 1, 2, 2, 3, 4), (1, 1, 1, 2, 3, 4)
 _STEPS = (2, 3, 3 / 2, 4 / 3)
 #: Numbers in these units can be halved, or cut in three, and stay on their grid.
 _UNIT_WEIGHT, _UNIT_LENGTH = 720, 12
-#: More clients, or sets that may leave, would make a linear program dearer than it is worth.
+#: More clients, or sets that may leave, would make a linear program cost more than it is worth.
 _MOST_JOINED, _MOST_SETS = 12, 21
 
 
 @dataclass(frozen=True)
 class Block:
-    """``copies`` groups of decoys and rivals, with a client between each decoy and each rival."""
+    """``copies`` groups of centres, with a client between each local and each optimal one."""
 
     decoys: int
     rivals: int
@@ -55,10 +55,10 @@ class _Client(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
-    """Blocks that take the decoys and the rivals in turn, round and round, and so may share some.
+    """Blocks that take the local and the optimal centres cyclically, and so may share some.
 
     What they leave unconnected is ``gap`` times their size apart. Where the family has no room for
-    2k candidates, only ``contested`` centres have rivals, and the rest serve far clients.
+    2k candidates, the two sets differ in ``contested`` centres, and the rest serve far clients.
     """
 
     geometry: str
@@ -132,12 +132,12 @@ def varied(design: Design, rng: Random) -> Design:
 
 
 def sketch_of(design: Design) -> Sketch:
-    """The decoys are the case's centres and come first. The rivals are the planted solution."""
+    """The local centres are the case's, and come first. The optimal ones are planted."""
     return _sketch(design, _clients(design))
 
 
 def stable_sketch(design: Design, rng: Random) -> Sketch | None:
-    """The dearest decoys of this shape that no exchange of 1, 2 or 3 centres improves.
+    """The costliest local optimum for this template, under swaps of 1, 2 or 3 centres.
 
     A linear program finds the lengths for k-median in a graph; elsewhere they are just a start.
     ``None`` if the shape is too large for that, or has nothing to offer.
@@ -218,7 +218,8 @@ def _layout(design: Design, size: int, joins: list[tuple[int, int, float]]) -> F
     edges, points = np.full((size, size), np.inf), np.zeros((size, design.dimension))
     heading: dict[int, int] = {}  # 0, 1, 2, ... stand for e₁, −e₁, e₂, ...
     hubs = sorted(range(size), key=lambda place: -len(neighbours[place]))
-    if is_graph := design.geometry in ("tree", "graph"):  # parts meet at decoys, which lures greed
+    # The parts are joined at local centres, so that a greedy algorithm finds those central.
+    if is_graph := design.geometry in ("tree", "graph"):
         hubs.sort(key=lambda place: place >= design.k)
     for part, hub in enumerate(hub for hub in hubs if hub not in heading):
         heading[hub], points[hub, 0], queue = 0, 4 * gap * part, [hub]
@@ -235,9 +236,10 @@ def _layout(design: Design, size: int, joins: list[tuple[int, int, float]]) -> F
 
 
 def grid_sketch(design: Design, most: int, rng: Random) -> Sketch:
-    """Clients in rows and columns, with no decoys. It misleads algorithms that start from clients.
+    """Clients in rows and columns, which mislead an algorithm that opens centres at clients.
 
-    Each column is a star around a rival, and each row is a clique. Other rivals are far clients.
+    Each column is a star around an optimal centre, and each row is a clique. The other optimal
+    centres are far clients.
     """
     k, columns = design.k, rng.randint(1, design.k)
     rows = max(1, min(rng.randint(2, 5), (most - k) // columns))

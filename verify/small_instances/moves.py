@@ -33,7 +33,7 @@ def moves_for(sketch: Sketch, family: Family, vary_centers: bool, vary_seed: boo
     if sketch.radii_kind in ("feasible", "arbitrary", "infeasible"):
         moves += [scale_radius] * 4 + [copy_radius] * 3 + [scale_radii] + [scale_reach] * 3
     if sketch.radii_kind in ("feasible", "tight", "uniform"):
-        moves += [replant] + [plant_with_decoy] * 2
+        moves += [replant] + [plant_with_far_client] * 2
     moves += [change_role] * sketch.apart
     moves += [partial(change_scale, family)] * family.vary_scale
     return moves + [change_centers] * 3 * vary_centers + [change_seed] * vary_seed
@@ -176,7 +176,7 @@ def replant(sketch: Sketch, rng: Random, factor: float) -> None:
     _promote(sketch.planted_rank, sketch, rng)
 
 
-def plant_with_decoy(sketch: Sketch, rng: Random, factor: float) -> None:
+def plant_with_far_client(sketch: Sketch, rng: Random, factor: float) -> None:
     """One more centre: planted at a client, which frees its radius from the others' centres.
 
     A heavy far place without a radius invites the algorithm to spend that centre elsewhere.

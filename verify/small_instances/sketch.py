@@ -1,4 +1,4 @@
-"""An instance as the numbers that a search varies.
+"""The encoding of an instance: the numbers that a search varies.
 
 Lengths are multiples of `GRID` and weights are whole, so sums of lengths are exact in floating
 point: a matrix of shortest paths is a metric in rational arithmetic too.
@@ -32,7 +32,7 @@ class Case:
     """An instance, with the other choices that an adversary makes.
 
     ``centers`` are min(k, candidates) distinct candidates in increasing order, to serve as a start
-    or as "any solution". ``seed`` is for an algorithm's coins, or for choosing among options.
+    or as "any solution". ``seed`` is for a randomised algorithm, or for choosing an option.
     """
 
     instance: Instance
