@@ -36,4 +36,4 @@ def fill_farthest_first(instance: Instance, centers: Indices) -> Indices:
 
 
 def guarantee(instance: Instance, *, gamma: float) -> Guarantee:
-    return replace(seeding_guarantee(instance, gamma=gamma), note="the cost is ignored")
+    return replace(seeding_guarantee(instance, gamma=gamma), note="there is no guarantee on cost")

@@ -44,4 +44,6 @@ def small_alpha(instance: Instance) -> float:
 def guarantee(instance: Instance, *, search: bool) -> Guarantee:
     flag("search", search)
     stated = seeding_guarantee(instance, gamma=2)
-    return replace(stated, source="Jung, Kannan and Lutz 2020", note="the cost is ignored")
+    return replace(
+        stated, source="Jung, Kannan and Lutz 2020", note="there is no guarantee on cost"
+    )
