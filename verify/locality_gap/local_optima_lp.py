@@ -18,6 +18,8 @@ from fairk.theory.support.arrays import Floats, Indices
 MOST_PAIRS = 31
 _TOLERANCE = 1e-7
 _CUTS_PER_ROUND = 12
+#: A row that holds only within the solver's tolerance would be found violated for ever.
+_MOST_ROUNDS = 200
 _LONGEST = 100.0  # OPT is 1, and no local optimum costs more than 5 times that
 
 
@@ -64,7 +66,9 @@ def worst_lengths(ends: Indices, weights: Floats, swaps: Indices) -> tuple[float
     program = Program(local_cost)
     program.add_rows(-optimal_cost[None], at_least=-1)
     clients = np.arange(n)
-    while (lengths := program.solve()) is not None:
+    for _ in range(_MOST_ROUNDS):
+        if (lengths := program.solve()) is None:
+            break
         value = float(local_cost @ lengths)
         distance, paths = shortest_paths(ends, lengths.reshape(n, 2) + 1e-12, k)
         offered = distance[:, swaps]
