@@ -17,7 +17,7 @@ from .systems import DEGREES, Located, import_extra, locate, one_system, system_
 DECLARED = "coordinate systems"
 #: Well-known text, well-known binary in hexadecimal, or a GeoJSON geometry.
 SHAPE = re.compile(
-    r"(SRID=\d+;)?(MULTI)?(POINT|POLYGON|LINESTRING|GEOMETRYCOLLECTION) ?Z?M? ?(\(.*?\)+|EMPTY)"
+    r"(SRID=\d+;)?(MULTI)?(POINT|POLYGON|LINESTRING|GEOMETRYCOLLECTION) ?Z?M? ?(\([^)]*\)*|EMPTY)"
     r'|(\\x|0x)?(01[0BDE].0.00.0|00.0000.[0BDE].)[0-9A-F]{32,}|\{.{0,200}"coordinates"',
     re.IGNORECASE,
 )

@@ -74,7 +74,7 @@ def _two_way_edges(roles: Roles, pairs: Endpoints, lengths: Floats) -> Mask:
         cause = f"column {marks[0]} marks one-way edges" * bool(is_one_way.any())
     elif directed is None and not table.source.format:
         is_doubled = (pairs.way_back >= 0) & ~pairs.is_loop
-        differs = is_doubled & (abs(lengths - lengths[pairs.way_back]) > 1e-3 * lengths)
+        differs = is_doubled & ~np.isclose(lengths, lengths[pairs.way_back], rtol=1e-3)
         if 6 * differs.sum() > 1.5 * is_doubled.sum() > (~pairs.is_loop).sum():
             cause = "most edges are listed both ways, and their lengths differ"
     if cause and directed is None:
