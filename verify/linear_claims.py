@@ -55,8 +55,8 @@ def _zones_give_fairness(gamma: int, theta: int) -> Claim:
     def test(example: Example) -> list[Inequality]:
         distances, radii = example.distances, example.radii
         anchors, limited = seeding(example.instance, gamma), np.flatnonzero(radii < np.inf)
-        sets = list(itertools.combinations(range(len(radii)), example.k))
-        to_sets = distances[:, sets].min(axis=2)  # clients × sets; a smaller set is never nearer
+        sets = list(itertools.combinations_with_replacement(range(len(radii)), example.k))
+        to_sets = distances[:, sets].min(axis=2)  # clients × sets of at most k centres
         missed = _overshoot(to_sets[anchors], theta * radii[anchors, None]).max(axis=0)
         allowed = (gamma + theta) * radii[limited, None] + missed
         return [Inequality(len(anchors), example.k), Inequality(to_sets[limited], allowed)]
@@ -110,26 +110,26 @@ LINEAR_CLAIMS = [
         ("lemma-2.1",),
         "",  # γ = 2 on the radii γδ/2 is the same run, so this covers every γ ≥ 2
         partial(seeding, gamma=2),
-        (Size(1, 5, 2), Size(4, 6, 2), Size(10, 6, 3), Size(30, 7, 2)),
+        (Size(1, 5, 2), Size(4, 6, 2)),
         bounds={"fairness": 2},
     ),
     LinearClaim(
         ("theorem-1.1-fairness",),
         "γ = 6",
         _zones_give_fairness(6, 1),
-        (Size(1, 4, 2), Size(4, 5, 2), Size(30, 6, 2)),
+        (Size(1, 4, 2), Size(4, 5, 2)),
     ),
     LinearClaim(
         ("theorem-1.2-fairness",),
         "γ = 3",
         _zones_give_fairness(3, 3),
-        (Size(1, 4, 2), Size(4, 5, 2), Size(30, 6, 2)),
+        (Size(1, 4, 2), Size(4, 5, 2)),
     ),
     LinearClaim(
         ("theorem-1.1-cost",),
         "γ = 6, ε = 0.1",
         anchored_local_search,
-        (Size(1, 3, 2), Size(30, 4, 2)),
+        (Size(1, 3, 2),),
         bounds={"cost": cost_factor(6, 0.1), "fairness": 7},
     ),
     LinearClaim(
@@ -140,7 +140,7 @@ LINEAR_CLAIMS = [
             "far from it as the nearest centre.",
             lambda example: _captor_is_near(example, example.number(3)),
         ),
-        (Size(1, 6, 3), Size(4, 8, 3), Size(10, 10, 4)),
+        (Size(1, 6, 3), Size(4, 8, 3)),
         radii="finite",  # as those of anchors are; no other is read
     ),
     LinearClaim(

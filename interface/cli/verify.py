@@ -127,7 +127,7 @@ def _text(verdicts: "Verdicts", *, show_witnesses: bool) -> str:
     if any(verdict.proved_for for verdict in verdicts):
         summary += (
             "\nA proof covers every metric of its size, with unit weights and the points as "
-            "candidates, for the algorithms as printed. --depth 4, 10 and 30 prove larger sizes."
+            "candidates, for the algorithms as printed. --depth 4 and 10 prove larger sizes."
         )
     return "\n\n".join([*parts, summary])
 

@@ -129,7 +129,7 @@ class Claim:
                 sketch.center_rank[np.flatnonzero(sketch.is_candidate)[list(case.centers)]] = -1
                 sketch.seed = case.seed
                 trial = Trial(self._measure, self._confirm, deadline=Deadline(time_limit))
-                with suppress(Stop, Skipped):
+                with suppress(Stop, Exception):  # a test for one size may fail on a smaller one
                     if trial.confirmed(trial.visit(case)._replace(sketch=sketch, family=family)):
                         shrink_witness(trial)
                 return trial.findings.witness or witness

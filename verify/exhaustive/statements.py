@@ -5,6 +5,7 @@ import itertools
 import math
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from random import Random
 from typing import Any, NamedTuple
@@ -181,6 +182,14 @@ class Guarantee(Statement):
         return self._costs[centers]
 
     def witness(self, instance: Instance, picks: Sequence[int], seconds: float) -> Witness | None:
+        # Code that is written for one size may raise on a smaller one, which refutes nothing.
+        with suppress(Exception):
+            witness = self._shrunk(instance, seconds, keeps_size=False)
+            if witness is None or witness.kind != "exception":
+                return witness
+        return self._shrunk(instance, seconds, keeps_size=True)
+
+    def _shrunk(self, instance: Instance, seconds: float, keeps_size: bool) -> Witness | None:
         domain, is_unit = self.domain, set(self.domain.weights) == {1}
         hypotheses: dict[str, Any] = {
             "k": domain.k,
@@ -195,7 +204,9 @@ class Guarantee(Statement):
 
         def is_covered(other: Instance) -> bool:
             """Shrinking may drop clients, and must keep to the rest of the hypotheses."""
-            own = iter(domain.weights)
+            own, size = iter(domain.weights), (other.n_clients, other.n_candidates)
+            if keeps_size and size != (domain.clients, len(domain.sites)):
+                return False
             is_allowed = domain.radii != "finite" or bool(np.isfinite(other.radii).all())
             return is_allowed and all(weight in own for weight in other.weights)
 

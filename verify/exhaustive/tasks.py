@@ -34,6 +34,8 @@ class _Task:
             cloudpickle.loads(packed) if isinstance(packed, bytes) else packed, self._waiting, stop
         )
         end = time.monotonic() + self._seconds
+        if not self._seconds:
+            stop.set()
 
         def interrupt_in_time() -> None:
             while not done.wait(0.05):

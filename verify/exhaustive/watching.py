@@ -46,6 +46,7 @@ class Watcher:
         named = (item for item in reachable(functions) if type(item) is FunctionType)
         self._files = {function.__code__.co_filename for function in named}
         self._accepted: set[CodeType] = set()
+        self._names_random = False
         self._state, self._chance = _state_of(functions), _state_of_chance()
 
     @contextmanager
@@ -68,13 +69,21 @@ class Watcher:
                 return None
             if code not in self._accepted and (why := _objection(code, frame.f_globals)):
                 end(Obstacle(why))
-            self._accepted.add(code)
+            if code not in self._accepted:
+                self._accepted.add(code)
+                names = (
+                    name == "random" or frame.f_globals.get(name) is random
+                    for name in code.co_names
+                )
+                self._names_random |= any(names)
             frame.f_trace_lines, frame.f_trace_opcodes = False, True
             course.append(code)
             return on_step
 
         def on_step(frame: FrameType, event: str, _: Any) -> Any:
             course.append(frame.f_lasti if event == "opcode" else frame.f_code)
+            if event == "return" and any(map(_has_no_fixed_order, frame.f_locals.values())):
+                end(Obstacle(_SET_ORDER + users_line()))
             if not len(course) % 1024 and self._stop.is_set():
                 end(Interrupted())
             if len(course) > _MOST_STEPS:
@@ -106,13 +115,19 @@ class Watcher:
             )
 
     def check_chance(self) -> None:
-        if _state_of_chance() != self._chance:
+        (numpy_before, python_before), (numpy_now, python_now) = self._chance, _state_of_chance()
+        # Other threads draw from Python's generator too, as those of a Dask worker do.
+        if numpy_now != numpy_before or (self._names_random and python_now != python_before):
             raise Obstacle(_CHANCE)
 
 
 _CHANCE = (
     "The function draws random numbers of its own. Give it a parameter rng, and draw with "
     "rng.choice, rng.integers, rng.permutation or rng.shuffle: the proof then covers each outcome."
+)
+_SET_ORDER = (
+    "A set of text or of objects has another order in each process. Use a list, a dict, or a set "
+    "of indices."
 )
 #: A generator that gets no seed, numpy's too, takes one from the system through these.
 _SEEDING = (random.Random.seed.__code__, random.SystemRandom.getrandbits.__code__)
@@ -164,12 +179,20 @@ def _objection(code: CodeType, namespace: dict[str, Any]) -> str:
         if name == "isinstance" and _class_tested(step, steps) in _NEVER_A_LENGTH:
             continue
         is_global = step.opname in ("LOAD_GLOBAL", "LOAD_NAME")
+        loaded = namespace.get(before.argval) if before.opname == "LOAD_GLOBAL" else before.argval
         if step.opname == "IS_OP" and not (before.opname == "LOAD_CONST" and before.argval is None):
             why = "`is` can tell a symbol from a float. Compare with ==, or compare indices."
         elif (is_global and name in _INTROSPECTION and name not in namespace) or (
             step.opname == "LOAD_ATTR" and name == "__class__"
         ):
             why = f"{name} can tell a symbol from a float. Take it out."
+        elif step.opname in ("BUILD_SET", "SET_ADD", "SET_UPDATE") and (
+            before.opname.startswith(("FORMAT_", "BUILD_STRING"))
+            or (before.opname == "LOAD_CONST" and not _is_of_numbers(before.argval))
+        ):
+            why = _SET_ORDER
+        elif step.opname != "CONTAINS_OP" and _has_no_fixed_order(loaded):
+            why = _SET_ORDER
         elif is_global or step.opname == "IMPORT_NAME":
             found = namespace.get(name, open if name == "open" else None) if is_global else name
             home = (
@@ -183,6 +206,17 @@ def _objection(code: CodeType, namespace: dict[str, Any]) -> str:
             line = (step.positions and step.positions.lineno) or code.co_firstlineno
             return f"{why}\nIn {place(code.co_filename, line)}"
     return ""
+
+
+def _has_no_fixed_order(item: Any) -> bool:
+    return type(item) in (set, frozenset) and not _is_of_numbers(item)
+
+
+def _is_of_numbers(item: Any) -> bool:
+    """The hash of text, and of most objects, differs from one process to the next."""
+    if isinstance(item, set | frozenset | tuple):
+        return all(map(_is_of_numbers, item))
+    return isinstance(item, int | float | np.generic) and not isinstance(item, str | bytes)
 
 
 def _class_tested(function: dis.Instruction, steps: list[dis.Instruction]) -> Any:
@@ -210,5 +244,5 @@ def _snapshot(item: Any) -> Any:
         return len(item) if hasattr(item, "__len__") else repr(item)
 
 
-def _state_of_chance() -> bytes:
-    return pickle.dumps((random.getstate(), np.random.get_state()))
+def _state_of_chance() -> tuple[bytes, Any]:
+    return pickle.dumps(np.random.get_state()), random.getstate()

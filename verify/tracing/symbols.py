@@ -12,6 +12,7 @@ from .forms import Condition, Exact, Form, all_of, below, extreme, negation, tot
 from .run import ACTIVE, decider, is_users, refuse
 
 _NUMBERS = (int, float, Fraction, np.integer, np.floating, np.bool_)
+_NOT_TRACED = ("pandas", "scipy", "sklearn")
 _NAN = (
     "A NaN meets a symbol. It comes from inf - inf, 0 * inf or 0 / 0: leave such "
     "entries out with np.where."
@@ -130,6 +131,8 @@ def _comparison(function: Callable[[Any, Any], Condition], sign: str = "") -> An
         active = decider()
         # numpy's own sort of an object array asks a < b and then a > b, within one call.
         site = (id(self), id(other), id((frame := sys._getframe(1)).f_code), frame.f_lasti)
+        if (package := str(frame.f_globals.get("__name__")).partition(".")[0]) in _NOT_TRACED:
+            refuse(f"{package} treats objects otherwise than floats. Use numpy and plain Python.")
         if sign == ">" and site == active.last_comparison:
             refuse(
                 "numpy sorts or searches symbols in a plain array, where ties fall otherwise than "

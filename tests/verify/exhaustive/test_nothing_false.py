@@ -8,6 +8,7 @@ from functools import cache
 from math import inf
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy import argsort
 
@@ -91,6 +92,7 @@ FOUND = {
 def test_a_fault_on_few_instances_is_found(name):
     result = prove(wrong_if(FOUND[name]), **OPTIMAL)
     assert result.refuted and result.witness.check().passed, result
+    assert name != "an exception" or "list index" in result.witness.description
 
 
 def counting():
@@ -132,6 +134,11 @@ STOPPED = {
     "astype": (succeeds(lambda d: d.astype(np.float32)), "no value as a float"),
     "hash": (succeeds(lambda d: hash(d[0, 1])), "in a set"),
     "the order of a set": (lambda d: next(iter(set(d[0]))) > 0, "in a set"),
+    "a set of text": (lambda d: next(iter({"a", "b", "c"})) == "z", "another order"),
+    "a set of names": (
+        lambda d: (names := set(map(str, range(3)))).pop() in names,
+        "another order",
+    ),
     "str": (lambda d: str(d[0, 1]) == "17.0", "no text"),
     "format": (succeeds(lambda d: f"{d}"), "no text"),
     "bytes": (lambda d: d.tobytes()[8] == 17, "no bytes"),
@@ -162,6 +169,7 @@ STOPPED = {
     "numpy imported inside": (imports_numpy_itself, "ties fall otherwise"),
     "argsort imported by name": (lambda d: argsort(list(d[0]))[0] > 0, "ties fall otherwise"),
     "memory that was never set": (lambda d: np.empty(1)[0] == 17, "np.empty"),
+    "pandas": (lambda d: pd.Series(list(d[0])).rank()[0] > 2, "pandas treats objects"),
     "a product": (lambda d: d[0, 1] * d[0, 2] == 17, "not linear"),
 }
 

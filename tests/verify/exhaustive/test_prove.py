@@ -13,7 +13,7 @@ import styles
 
 import fairk
 from fairk.verify import CLAIMS, Claim, Family, Inequality, prove
-from fairk.verify.catalogue import all_claims
+from fairk.verify.claims.claim import GuaranteeClaim
 from fairk.verify.exhaustive import tasks, walk
 from support import slow
 
@@ -120,6 +120,15 @@ def test_an_inequality(factor, verdict):
     assert prove(styles.farthest_first, inequality=separated, **K_CENTER).verdict == verdict
 
 
+def test_an_inequality_that_is_written_for_one_size_is_refuted_at_that_size():
+    def sides(d):
+        return Inequality(d[0, 1], d[0, 2] + 1)
+
+    own = prove(styles.every_set, inequality=lambda x, _: sides(x.distances()), **ONE_MEDIAN)
+    claim = prove(claim_of(lambda example: sides(example.distances)), **ONE_MEDIAN)
+    assert own.witness.instance.n_candidates == claim.witness.instance.n_candidates == 3
+
+
 def test_feasible_and_distinct_and_max_centers_change_what_is_covered():
     options = {"fairness": 2, "k": 1, "clients": 3}
     assert prove(styles.filter_by_radius, **options).proved
@@ -180,8 +189,8 @@ def test_a_violation_outside_a_claims_family_refutes_nothing():
         ({"cost": -1}, "cost"),
         ({"executor": 4}, "executor"),
         ({"algorithm": lambda instance, seed: [0]}, "every seed"),
+        ({"algorithm": GuaranteeClaim(**vars(claim_of(len))), "cost": None}, "compiled"),
         ({"algorithm": CLAIMS["lemma-2.1"]}, "Leave out cost"),
-        ({"algorithm": all_claims()["method-greedy"], "cost": None}, "compiled"),
     ],
 )
 def test_what_is_out_of_scope_is_refused_at_once(options, words):
@@ -203,6 +212,7 @@ def test_it_shows_progress_and_obeys_its_time_limit(monkeypatch, capsys):
     monkeypatch.setattr(tasks, "_SECONDS_BETWEEN_LINES", 0.1)
     result = prove(styles.single_swaps, time_limit=0.7, **HARD)
     assert result.verdict == "undecided" and "time limit" in result.reason
+    assert prove(styles.every_set, cost=1, time_limit=0, **ONE_MEDIAN).verdict == "undecided"
     assert result.open_branches > 0 and "branches open" in capsys.readouterr().err
 
 

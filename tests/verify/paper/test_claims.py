@@ -230,7 +230,7 @@ def test_the_command_lists_claims_by_the_start_of_their_names(cli):
     ("arguments", "message"),
     [
         (["lemma-a5"], "Did you mean lemma-a.5"),
-        (["kmeans"], "promises nothing"),
+        (["kmeans"], "has no guarantee"),
         (["--depth", "0"], "--depth"),
         (["--depth", "nan"], "depth"),
         (["--save", __file__], "cannot write"),
