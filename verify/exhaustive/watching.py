@@ -186,12 +186,13 @@ def _objection(code: CodeType, namespace: dict[str, Any]) -> str:
             step.opname == "LOAD_ATTR" and name == "__class__"
         ):
             why = f"{name} can tell a symbol from a float. Take it out."
-        elif step.opname in ("BUILD_SET", "SET_ADD", "SET_UPDATE") and (
-            before.opname.startswith(("FORMAT_", "BUILD_STRING"))
-            or (before.opname == "LOAD_CONST" and not _is_of_numbers(before.argval))
-        ):
-            why = _SET_ORDER
-        elif step.opname != "CONTAINS_OP" and _has_no_fixed_order(loaded):
+        elif (
+            step.opname in ("BUILD_SET", "SET_ADD", "SET_UPDATE")
+            and (
+                before.opname.startswith(("FORMAT_", "BUILD_STRING"))
+                or (before.opname == "LOAD_CONST" and not _is_of_numbers(before.argval))
+            )
+        ) or (step.opname != "CONTAINS_OP" and _has_no_fixed_order(loaded)):
             why = _SET_ORDER
         elif is_global or step.opname == "IMPORT_NAME":
             found = namespace.get(name, open if name == "open" else None) if is_global else name
