@@ -9,7 +9,7 @@ from fairk.theory import InputError, Instance, Solution
 
 from .claims.claim import Claim, GuaranteeClaim
 from .claims.example import Example
-from .guarantees.promises import Promise
+from .guarantees.case_guarantee import CaseGuarantee
 from .small_instances.family import Family, Skipped
 
 #: Values to try for any method that has the option, beside its default.
@@ -36,7 +36,7 @@ _EXAMPLES = (220, 80, 40, 70, 90)
 
 def method_claims() -> list[Claim]:
     """One named "method-NAME" for each method that has a guarantee. It imports them all."""
-    return [method_claim(method) for method in METHODS.values() if _promises(method)]
+    return [method_claim(method) for method in METHODS.values() if _sources(method)]
 
 
 def method_claim(method: Method) -> Claim:
@@ -44,28 +44,28 @@ def method_claim(method: Method) -> Claim:
         name=f"method-{method.name}",
         statement=f"Method {method.name} keeps the factors that fairk.guarantee states for it.",
         hypotheses="A feasible instance that the method accepts; several choices of its options.",
-        source=next(iter(_promises(method)), ""),
-        test=partial(_promise, method),
+        source=next(iter(_sources(method)), ""),
+        test=partial(_guarantee, method),
         instances=_FAMILIES,
         examples=_EXAMPLES,
         recorded="survived",
     )
 
 
-def _promises(method: Method) -> list[str]:
+def _sources(method: Method) -> list[str]:
     """The sources of what the method guarantees on the plainest instances."""
     sources = []
     for power in (1, 2, math.inf):
         try:
-            promise = method.guarantee(Instance.from_points([0, 1, 2], 1, radii=1, power=power))
+            guarantee = method.guarantee(Instance.from_points([0, 1, 2], 1, radii=1, power=power))
         except InputError:
             continue
-        if promise.cost is not None or promise.fairness is not None:
-            sources.append(promise.source)
+        if guarantee.cost is not None or guarantee.fairness is not None:
+            sources.append(guarantee.source)
     return sources
 
 
-def _promise(method: Method, example: Example) -> Promise | None:
+def _guarantee(method: Method, example: Example) -> CaseGuarantee | None:
     options = {}
     for name, default in method.defaults.items():
         value = example.random.choice((_SHORTER.get(name, default), *_OTHER_VALUES.get(name, ())))
@@ -84,7 +84,7 @@ def _promise(method: Method, example: Example) -> Promise | None:
         except InputError:  # how a method of the table refuses what it cannot serve
             raise Skipped("that the method refuses") from None
 
-    return Promise(
+    return CaseGuarantee(
         algorithm,
         stated.cost,
         stated.fairness,

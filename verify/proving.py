@@ -12,7 +12,7 @@ from fairk.theory.support.progress import Deadline
 from .claims.claim import Claim, GuaranteeClaim
 from .exhaustive.domain import Domain
 from .exhaustive.result import ProofResult
-from .exhaustive.statements import ClaimStatement, Guarantee, Statement
+from .exhaustive.statements import AlgorithmStatement, ClaimStatement, Statement
 from .exhaustive.tasks import Prover
 from .guarantees.falsifier import Bound
 from .linear_claims import linear_form
@@ -141,7 +141,7 @@ def prove(
     if isinstance(algorithm, Claim):
         statement: Statement = ClaimStatement(domain, algorithm)
     else:
-        statement = Guarantee(domain, algorithm, **terms)
+        statement = AlgorithmStatement(domain, algorithm, **terms)
     result = Prover(statement, deadline, executor, progress).result()
     return replace(result, statement=title + result.statement)
 

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 from fairk.theory import InputError, Instance
 
-from .small_instances.drawing import draw_sketch
+from .small_instances.drawing import draw_encoding
+from .small_instances.encoding import Case
 from .small_instances.family import Family, family_of
-from .small_instances.sketch import Case
 
 __all__ = ["euclidean", "graphs", "instances", "lines", "trees"]
 
@@ -65,7 +65,9 @@ def graphs(**hypotheses: Any) -> st.SearchStrategy[Instance]:
 def cases(family: Family) -> st.SearchStrategy[Case]:
     @st.composite
     def attempts(draw: st.DrawFn) -> Any:
-        return draw_sketch(family, lambda least, most: draw(st.integers(least, most))).case(family)
+        return draw_encoding(family, lambda least, most: draw(st.integers(least, most))).case(
+            family
+        )
 
     return attempts().filter(lambda case: case is not None)
 

@@ -12,15 +12,15 @@ from fairk.theory import InputError, Instance
 from fairk.theory.support.checks import whole_number
 from fairk.theory.support.progress import Deadline, current_listener, listening
 
-from ..small_instances.examples import sketch_from
+from ..small_instances.encoding import Case
+from ..small_instances.examples import encoding_from
 from ..small_instances.family import Family
-from ..small_instances.sketch import Case
 from ..small_instances.zoned import has_room_for_zones
-from .climbing import Climb, Walk
+from .hill_climbing import HillClimbing, Proposals
 from .presenting import shrink_closest, shrink_witness
 from .traced import TracedSearch
 from .trial import Findings, Measurement, Proof, Stop, Trial, Visit
-from .zoned_climbing import ZonedClimb
+from .zoned_climbing import ZonedHillClimbing
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -29,8 +29,8 @@ if TYPE_CHECKING:
 _KEPT_TIME = 0.08
 TIGHTEST_STEPS = 1200
 _EARLY_WORK = 6000
-#: With their linear programs, the designs then take less time than the other hill climbing.
-_DESIGN_SHARE = 0.4
+#: With their linear programs, the templates then take less time than the other hill climbing.
+_TEMPLATE_SHARE = 0.4
 
 
 def search(
@@ -47,7 +47,7 @@ def search(
     examples: Sequence[Instance] = (),
     around: Family | None = None,
     larger: Family | None = None,
-    with_designs: bool = True,
+    with_templates: bool = True,
     describe: Callable[[Case, Measurement], Proof | None] | None = None,
     traced: TracedSearch | None = None,
 ) -> Findings[Proof]:
@@ -59,7 +59,7 @@ def search(
     ``vary_centers`` and ``vary_seed`` let the search change those parts of a case too.
     While it has fewer than ``least_nontrivial`` tests, it goes some way past ``max_examples``.
     All the ``examples`` come first, and are then varied within ``around``. ``larger`` is a family
-    that shares the search with ``instances``. Designs help on cost, and seldom on anything else.
+    that shares the search with ``instances``. Templates help on cost, and seldom on anything else.
     Without a time limit, the findings depend on ``seed`` and ``max_examples`` alone.
     """
     seed = whole_number("seed", seed, least=0)
@@ -72,8 +72,10 @@ def search(
     trial = Trial(measure, confirm, most, end, least_nontrivial, current_listener())
     found = trial.findings
 
-    def climb(family: Family, name: str) -> Climb:
-        return Climb(family, Random(f"{name} {seed}" if name else seed), vary_centers, vary_seed)
+    def hill_climbing(family: Family, name: str) -> HillClimbing:
+        return HillClimbing(
+            family, Random(f"{name} {seed}" if name else seed), vary_centers, vary_seed
+        )
 
     with listening(None):  # the progress of each tiny run is of no interest
         with suppress(Stop):
@@ -84,31 +86,43 @@ def search(
 
                 search_strategy(instances, trial, seed, vary_centers, vary_seed)
                 raise Stop
-            lanes = [_Lane(instances, climb(instances, "").from_fresh_starts(), 1)]
-            if with_designs:
-                designs = climb(instances, "designs").from_designs()
-                lanes.append(_Lane(instances, designs, _DESIGN_SHARE, 32))
-            if with_designs and has_room_for_zones(instances):
-                zoned = ZonedClimb(instances, Random(f"zones {seed}"), vary_centers, vary_seed)
-                lanes.append(_Lane(instances, zoned.from_local_optima(), 0.1, 256))
-            starts = [sketch_from(example, around) for example in examples if around]
+            parts = [_Schedule(instances, hill_climbing(instances, "").from_fresh_starts(), 1)]
+            if with_templates:
+                templates = hill_climbing(instances, "templates").from_templates()
+                parts.append(_Schedule(instances, templates, _TEMPLATE_SHARE, 32))
+            if with_templates and has_room_for_zones(instances):
+                zoned = ZonedHillClimbing(
+                    instances, Random(f"zones {seed}"), vary_centers, vary_seed
+                )
+                parts.append(_Schedule(instances, zoned.from_local_optima(), 0.1, 256))
+            starts = [encoding_from(example, around) for example in examples if around]
             if around is not None and (starts := [each for each in starts if each.case(around)]):
-                lanes.append(_Lane(around, climb(around, "examples").from_examples(starts), 1))
+                parts.append(
+                    _Schedule(around, hill_climbing(around, "examples").from_examples(starts), 1)
+                )
             if larger is not None:  # these start later, since a small witness is the better one
-                lanes.append(_Lane(larger, climb(larger, "large").from_fresh_starts(), 0.4, 128))
-                lanes.append(_Lane(larger, climb(larger, "large designs").from_designs(), 0.6, 128))
+                parts.append(
+                    _Schedule(larger, hill_climbing(larger, "large").from_fresh_starts(), 0.4, 128)
+                )
+                parts.append(
+                    _Schedule(
+                        larger, hill_climbing(larger, "large templates").from_templates(), 0.6, 128
+                    )
+                )
             if traced is not None:
-                walk = traced.walk(instances, Random(f"traced {seed}"), lambda: found.closest)
-                lanes.append(_Lane(instances, walk, 2, 100, lambda: _turn_after(traced.work, most)))
-            _climb(lanes, trial)
+                proposals = traced.proposals(
+                    instances, Random(f"traced {seed}"), lambda: found.closest
+                )
+                parts.append(
+                    _Schedule(instances, proposals, 2, 100, lambda: _turn_after(traced.work, most))
+                )
+            _take_turns(parts, trial)
         trial.deadline = end
         if found.verdict == "survived" and found.closest and describe:
             steps = min(TIGHTEST_STEPS, found.examples)
-            found.tightest = shrink_closest(
-                _sketched(found.closest, around), trial, describe, steps
-            )
+            found.tightest = shrink_closest(_encoded(found.closest, around), trial, describe, steps)
         if trial.violation is not None:
-            trial.violation = _sketched(trial.violation, around)
+            trial.violation = _encoded(trial.violation, around)
             shrink_witness(trial)
     return found
 
@@ -128,20 +142,20 @@ def _try_examples(examples: Sequence[Instance], trial: Trial[Proof]) -> None:
             raise Stop
 
 
-def _sketched(visit: Visit, family: Family | None) -> Visit:
-    """A given example gets a sketch, so that it can be shrunk."""
-    if visit.sketch is not None or family is None:
+def _encoded(visit: Visit, family: Family | None) -> Visit:
+    """A given example gets an encoding, so that it can be shrunk."""
+    if visit.encoding is not None or family is None:
         return visit
-    return visit._replace(sketch=sketch_from(visit.case.instance, family), family=family)
+    return visit._replace(encoding=encoding_from(visit.case.instance, family), family=family)
 
 
 @dataclass(eq=False)
-class _Lane:
+class _Schedule:
     """One search, with the examples that it gets for each of the first one's, and its next turn."""
 
     family: Family
-    walk: Walk[None]
-    share: float
+    proposals: Proposals[None]
+    rate: float
     due: float = 0.0
     #: The earliest turn that it has earned, if its examples take other work too.
     earliest: Callable[[], float] = float
@@ -155,16 +169,16 @@ def _turn_after(work: float, max_examples: float) -> float:
     return min(work, _EARLY_WORK) / 4 + max(0, work - _EARLY_WORK)
 
 
-def _climb(lanes: list[_Lane], trial: Trial[Proof]) -> None:
+def _take_turns(parts: list[_Schedule], trial: Trial[Proof]) -> None:
     """The searches take turns, until one has a witness."""
     while trial.findings.witness is None:
-        lane = min(lanes, key=attrgetter("due"))
+        part = min(parts, key=attrgetter("due"))
         try:
-            sketch = lane.walk.send(lane.seen)
+            encoding = part.proposals.send(part.seen)
         except StopIteration:
-            lanes.remove(lane)
+            parts.remove(part)
             continue
-        lane.due = max(lane.due + 1 / lane.share, lane.earliest())
-        lane.seen = trial.count(sketch, lane.family)
-        if lane.seen is not None:
-            sketch.attend_to(*lane.seen.focus)
+        part.due = max(part.due + 1 / part.rate, part.earliest())
+        part.seen = trial.count(encoding, part.family)
+        if part.seen is not None:
+            encoding.attend_to(*part.seen.focus)

@@ -16,8 +16,8 @@ from hypothesis.errors import Flaky, Unsatisfiable
 
 from fairk.theory import InputError
 
+from ..small_instances.encoding import Case
 from ..small_instances.family import Skipped
-from ..small_instances.sketch import Case
 from ..strategies import cases_of
 from .trial import Stop, Trial
 
@@ -34,7 +34,7 @@ class _Leave(BaseException):
     """Ends the run at once: Hypothesis would shrink an ordinary exception."""
 
 
-class _Coins:
+class _GlobalGenerators:
     """The caller's streams of `random` and `np.random`. Hypothesis resets both for each example."""
 
     def __init__(self) -> None:
@@ -102,12 +102,12 @@ def search_strategy(
     @hypothesis.given(cases_of(strategy, vary_centers, vary_seed))
     def holds(case: Case) -> None:
         nonlocal steps
-        coins.resume()
+        generators.resume()
         try:
             if trial.findings.witness is None:
                 measurement = trial.count(case)
                 broken = trial.findings.witness is not None
-                guides = measurement.heights if measurement else ()
+                guides = measurement.scores if measurement else ()
                 for label, guide in enumerate(guides):
                     largest = sys.float_info.max
                     hypothesis.target(max(-largest, min(float(guide), largest)), label=str(label))
@@ -118,12 +118,12 @@ def search_strategy(
         except Stop:
             raise _Leave from None
         finally:
-            coins.keep()
+            generators.keep()
         if broken:
             raise _Broken
 
     with _ONE_AT_A_TIME, _scratch_folder():
-        coins = _Coins()
+        generators = _GlobalGenerators()
         try:
             holds()
         except (_Broken, _Leave, Unsatisfiable):
@@ -132,4 +132,4 @@ def search_strategy(
             if trial.findings.witness is None:
                 raise
         finally:
-            coins.resume()
+            generators.resume()

@@ -14,11 +14,11 @@ import numpy as np
 
 from fairk.theory.problem.guarantee import violates
 
-from ..small_instances.drawing import draw_sketch
-from ..small_instances.examples import sketch_from
+from ..small_instances.drawing import draw_encoding
+from ..small_instances.encoding import Case, Encoding
+from ..small_instances.examples import encoding_from
 from ..small_instances.family import Skipped, names, span
-from ..small_instances.sketch import Case, Sketch
-from .climbing import Climb
+from .hill_climbing import HillClimbing
 from .shrinking import less_degenerate, shrink, with_plain_radii
 from .trial import Measurement, Proof, Stop, Trial, Visit
 
@@ -28,14 +28,15 @@ _LOSS = 0.005
 
 
 def degeneracies(visit: Visit) -> set[str]:
-    sketch, radii, seen = visit.sketch, visit.case.instance.radii, visit.measurement
-    assert sketch is not None
+    encoding, radii, seen = visit.encoding, visit.case.instance.radii, visit.measurement
+    assert encoding is not None
     found = {
         "an infinite ratio": seen.ratio == math.inf and not seen.fault,
         "a radius of 0": not radii.all(),
         "radii of which some are infinite": radii.min() < radii.max() == math.inf,
-        "places that coincide": np.count_nonzero(sketch.distances()) < sketch.size**2 - sketch.size,
-        "another scale": sketch.exponent != 0,
+        "places that coincide": np.count_nonzero(encoding.distances())
+        < encoding.size**2 - encoding.size,
+        "another scale": encoding.exponent != 0,
     }
     return {name for name, is_there in found.items() if is_there}
 
@@ -50,14 +51,14 @@ class _Shrinker:
         self.best, self._family, self._trial = start, start.family, trial
         self._accepts, self.steps_left = accepts, steps
 
-    def visit(self, sketch: Sketch) -> Visit | None:
+    def visit(self, encoding: Encoding) -> Visit | None:
         self.steps_left -= 1
         if self.steps_left < 0:
             raise Stop
         if self._trial.report:
             self._trial.report(f"search: shrinking, at most {self.steps_left:,} more steps")
         with suppress(Skipped):
-            return self._trial.visit(sketch, self._family)
+            return self._trial.visit(encoding, self._family)
         return None
 
     def takes(self, visit: Visit | None, *, if_better: bool = False) -> bool:
@@ -71,21 +72,25 @@ class _Shrinker:
     def run(self) -> None:
         """Shrink, and move to a less degenerate case nearby for as long as there is one."""
         while True:
-            assert self.best.sketch is not None
-            sketch = shrink(self.best.sketch, lambda other: self.takes(self.visit(other)))
-            others = self._nearby(sketch) if degeneracies(self.best) else ()
+            assert self.best.encoding is not None
+            encoding = shrink(self.best.encoding, lambda other: self.takes(self.visit(other)))
+            others = self._nearby(encoding) if degeneracies(self.best) else ()
             if not any(self.takes(self.visit(other), if_better=True) for other in others):
                 return
 
-    def _nearby(self, sketch: Sketch) -> Iterator[Sketch]:
+    def _nearby(self, encoding: Encoding) -> Iterator[Encoding]:
         free = [kind for kind in ("feasible", "arbitrary") if kind in names(self._family.radii)]
-        if free and sketch.radii_kind not in (*free, "none") and self.best.measurement.is_feasible:
-            sketch = sketch_from(self.best.case.instance, replace(self._family, radii=free[0]))
-        yield from less_degenerate(sketch)
+        if (
+            free
+            and encoding.radii_kind not in (*free, "none")
+            and self.best.measurement.is_feasible
+        ):
+            encoding = encoding_from(self.best.case.instance, replace(self._family, radii=free[0]))
+        yield from less_degenerate(encoding)
 
     def search_afresh(self) -> bool:
         """Search for a while among instances that are hardly larger, and not degenerate."""
-        assert self.best.sketch is not None
+        assert self.best.encoding is not None
         family, instance = self._family, self.best.case.instance
         (fewest, most), (least_k, most_k) = span(family.clients), span(family.k)
         small = replace(
@@ -96,7 +101,11 @@ class _Shrinker:
             distinct=True,
             vary_scale=False,
         )
-        walk, seen, rng = Climb(small, Random(0), True, True).from_fresh_starts(), None, Random(0)
+        proposals, seen, rng = (
+            HillClimbing(small, Random(0), True, True).from_fresh_starts(),
+            None,
+            Random(0),
+        )
 
         def simple_choice(least: int, most: int) -> int:
             return min(rng.randint(least, most), rng.randint(least, most))
@@ -104,10 +113,10 @@ class _Shrinker:
         for step in range(steps := min(_SEARCH_STEPS, self.steps_left // 2)):
             # Small whole numbers come first, since they have many ties.
             is_drawn = step < steps // 2
-            sketch = with_plain_radii(
-                draw_sketch(small, simple_choice) if is_drawn else walk.send(seen)
+            encoding = with_plain_radii(
+                draw_encoding(small, simple_choice) if is_drawn else proposals.send(seen)
             )
-            visit = self.visit(sketch) if sketch.case(small) else None
+            visit = self.visit(encoding) if encoding.case(small) else None
             if self.takes(visit, if_better=True):
                 return True
             is_useful = not is_drawn and visit and not violates(visit.measurement.ratio)
@@ -116,15 +125,15 @@ class _Shrinker:
 
 
 def shrink_witness(trial: Trial[Proof]) -> None:
-    if (start := trial.violation) is None or start.sketch is None:
+    if (start := trial.violation) is None or start.encoding is None:
         return
     shrinker = _Shrinker(start, trial, trial.confirmed, _STEPS)
     with suppress(Stop):
         shrinker.run()
         if degeneracies(shrinker.best) and shrinker.search_afresh():
             shrinker.run()
-        if shrinker.best.sketch is not None:
-            trial.findings.needs_its_scale = abs(shrinker.best.sketch.exponent) > 0
+        if shrinker.best.encoding is not None:
+            trial.findings.needs_its_scale = abs(shrinker.best.encoding.exponent) > 0
 
 
 def shrink_closest(
@@ -151,7 +160,7 @@ def shrink_closest(
         taken.append(visit)
         return True
 
-    if start.sketch is not None:
+    if start.encoding is not None:
         shrinker = _Shrinker(start, trial, accepts, steps // 2)
         with suppress(Stop):
             shrinker.run()
@@ -166,8 +175,8 @@ def shrink_closest(
 
 
 def _has_small_numbers(visit: Visit) -> bool:
-    assert visit.sketch is not None
+    assert visit.encoding is not None
     instance = visit.case.instance
-    numbers = np.concatenate([visit.sketch.layout.ravel(), instance.radii, instance.weights])
+    numbers = np.concatenate([visit.encoding.layout.ravel(), instance.radii, instance.weights])
     finite = abs(numbers[numbers < np.inf])
     return bool(finite.max() <= 20 and not (finite % 1).any())

@@ -12,15 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arithmetic.stand_in import StandIn
-from ..small_instances.drawing import draw_sketch
+from ..small_instances.drawing import draw_encoding
+from ..small_instances.encoding import Encoding
 from ..small_instances.family import Family, names, span
 from ..small_instances.moves import add_place, moves_for
-from ..small_instances.sketch import Sketch
 from ..tracing.forms import Condition, Constraint, Form, variable
 from ..tracing.run import Follower, Untraceable
 from ..tracing.symbols import lifted
 from ..tracing.tracer import tracing
-from .climbing import Walk
+from .hill_climbing import Proposals
 from .path_program import PathProgram
 from .trial import Measurement, Visit
 from .unknowns import Lengths, Weights
@@ -34,7 +34,7 @@ class Ratio(NamedTuple):
 
     numerator: Any
     denominator: Any
-    rival: list[int]
+    optimal_set: list[int]
     #: For each client with a radius: its distance to those centres, less the radius.
     limits: list[Any]
 
@@ -42,10 +42,10 @@ class Ratio(NamedTuple):
 Ratios = Callable[[StandIn, Measurement, int, Random], Iterable[Ratio]]
 
 
-class _Spot(NamedTuple):
-    sketch: Sketch
+class _State(NamedTuple):
+    encoding: Encoding
     seen: Measurement
-    height: float
+    score: float
 
 
 class _TooLong(BaseException):
@@ -78,7 +78,9 @@ class TracedSearch:
         reasons = self._failures[Lengths]
         return reasons[0] if reasons and Lengths not in self._works else ""
 
-    def walk(self, family: Family, rng: Random, closest: Callable[[], Visit | None]) -> Walk[None]:
+    def proposals(
+        self, family: Family, rng: Random, closest: Callable[[], Visit | None]
+    ) -> Proposals[None]:
         """From fresh starts, and from changes to the best so far, while tracing works."""
         geometries = [kind for kind in ("graph", "tree", "line") if kind in names(family.geometry)]
         if not geometries:
@@ -88,21 +90,21 @@ class TracedSearch:
         while self._modes():
             visit = closest()
             is_due = rng.random() < (0.15 if visit is polished else 0.5)
-            if is_due and visit and visit.sketch and visit.family is family:
-                sketch = visit.sketch.copy()
+            if is_due and visit and visit.encoding and visit.family is family:
+                encoding = visit.encoding.copy()
                 if visit is polished:
-                    moves = [add_place] * 20 + moves_for(sketch, family, False, False)
-                    rng.choice(moves)(sketch, rng, math.exp(rng.gauss(0, 0.5)))
-                    sketch.snap()
+                    moves = [add_place] * 20 + moves_for(encoding, family, False, False)
+                    rng.choice(moves)(encoding, rng, math.exp(rng.gauss(0, 0.5)))
+                    encoding.snap()
                 polished = visit
             else:
-                sketch = self._start(geometries[:1] if "graph" in geometries else geometries)
-            seen = yield sketch
-            if seen and 1 < sketch.size <= _MOST_PLACES:
-                self._goal = rng.randrange(len(seen.heights))
-                yield from self._ascend(_Spot(sketch, seen, seen.heights[self._goal]))
+                encoding = self._start(geometries[:1] if "graph" in geometries else geometries)
+            seen = yield encoding
+            if seen and 1 < encoding.size <= _MOST_PLACES:
+                self._goal = rng.randrange(len(seen.scores))
+                yield from self._ascend(_State(encoding, seen, seen.scores[self._goal]))
 
-    def _start(self, geometries: Sequence[str]) -> Sketch:
+    def _start(self, geometries: Sequence[str]) -> Encoding:
         """Few clients, since weights stand for many; and room for an optimum beside the answer."""
         family, rng = self._family, self._rng
         (fewest, most), (least_k, most_k) = span(family.clients), span(family.k)
@@ -114,40 +116,46 @@ class TracedSearch:
             m = min(most, rng.choice((m, max(m, _MOST_PLACES - 1 - n - k))))
             size = max(n, m, min(n + m, _MOST_PLACES))
         drawn = replace(family, k=min(k, size), clients=size, candidates="clients")
-        sketch = draw_sketch(replace(drawn, geometry=geometries or family.geometry), rng.randint)
+        encoding = draw_encoding(
+            replace(drawn, geometry=geometries or family.geometry), rng.randint
+        )
         if apart:
             order = np.array(rng.sample(range(size), size))
-            sketch.apart, sketch.is_client, sketch.is_candidate = True, order < n, order >= size - m
-        sketch.weights = np.array([rng.randint(1, 9) for _ in range(size)], float)
-        return sketch
+            encoding.apart, encoding.is_client, encoding.is_candidate = (
+                True,
+                order < n,
+                order >= size - m,
+            )
+        encoding.weights = np.array([rng.randint(1, 9) for _ in range(size)], float)
+        return encoding
 
     def _modes(self) -> list[Any]:
         modes = [Lengths, Weights] if self._family.weights != "unit" else [Lengths]
         return [m for m in modes if m in self._works or len(self._failures[m]) < _MOST_FAILURES]
 
-    def _ascend(self, spot: _Spot) -> Walk[None]:
+    def _ascend(self, state: _State) -> Proposals[None]:
         stale = turn = 0
         while stale < _PATIENCE and (modes := self._modes()):
-            before, mode, turn = spot.height, modes[turn % len(modes)], turn + 1
-            spot = yield from self._step(spot, mode)
-            stale = 0 if spot.height > before * 1.002 else stale + 1
+            before, mode, turn = state.score, modes[turn % len(modes)], turn + 1
+            state = yield from self._step(state, mode)
+            stale = 0 if state.score > before * 1.002 else stale + 1
 
-    def _step(self, spot: _Spot, mode: Any) -> Walk[_Spot]:
+    def _step(self, state: _State, mode: Any) -> Proposals[_State]:
         """The optimum on this path, and those of some paths that differ in a few decisions."""
-        sketch, geometries = spot.sketch, names(self._family.geometry)
-        is_curved = sketch.geometry == "euclidean" and "graph" not in geometries
-        if (mode is Lengths and is_curved) or (case := sketch.case(self._family)) is None:
-            return spot
-        unknowns = mode(sketch, case.instance, self._family)
+        encoding, geometries = state.encoding, names(self._family.geometry)
+        is_curved = encoding.geometry == "euclidean" and "graph" not in geometries
+        if (mode is Lengths and is_curved) or (case := encoding.case(self._family)) is None:
+            return state
+        unknowns = mode(encoding, case.instance, self._family)
         follower = _Follower(unknowns.values)
-        ratios = self._trace(follower, unknowns, spot.seen)
+        ratios = self._trace(follower, unknowns, state.seen)
         for other in self._proposals(follower, unknowns, ratios) if ratios else ():
             seen = yield other
-            if seen and (height := seen.heights[self._goal % len(seen.heights)]) >= spot.height:
-                spot = _Spot(other, seen, height)
-        return spot
+            if seen and (score := seen.scores[self._goal % len(seen.scores)]) >= state.score:
+                state = _State(other, seen, score)
+        return state
 
-    def _proposals(self, follower: Follower, unknowns: Any, ratios: list[Ratio]) -> list[Sketch]:
+    def _proposals(self, follower: Follower, unknowns: Any, ratios: list[Ratio]) -> list[Encoding]:
         scale = abs(float(follower.values.of(ratios[0].numerator))) or 1.0
         program = PathProgram(list(unknowns.values), follower.values, scale)
         program.require_triangles(unknowns.triples, unknowns.are_tight)
@@ -174,7 +182,9 @@ class TracedSearch:
             solutions.append(program.solve(without=dropped))
             binding = program.binding()
         found = [values for values in solutions if values is not None]
-        return [unknowns.sketch_with(values, program.has_scale, ratio.rival) for values in found]
+        return [
+            unknowns.encoding_with(values, program.has_scale, ratio.optimal_set) for values in found
+        ]
 
     def _trace(self, follower: Follower, unknowns: Any, seen: Measurement) -> list[Ratio]:
         """The ratios as linear forms. Those that are infinite or constant are left out."""
@@ -182,8 +192,8 @@ class TracedSearch:
             with tracing(follower, *self._functions), np.errstate(all="ignore"):
                 found = list(self._ratios(unknowns.stand_in, seen, self._goal, self._rng))
                 ratios = [
-                    Ratio(lifted(top), lifted(bottom), rival, list(map(lifted, limits)))
-                    for top, bottom, rival, limits in found
+                    Ratio(lifted(top), lifted(bottom), optimal_set, list(map(lifted, limits)))
+                    for top, bottom, optimal_set, limits in found
                 ]
         except (Exception, _TooLong) as error:
             why = "It makes too many decisions." if isinstance(error, _TooLong) else str(error)

@@ -10,8 +10,8 @@ from fairk.theory import InputError
 from fairk.theory.problem.guarantee import violates
 from fairk.theory.support.progress import Deadline
 
+from ..small_instances.encoding import Case, Encoding
 from ..small_instances.family import Family, Skipped, plain_geometry
-from ..small_instances.sketch import Case, Sketch
 
 _OVERTIME = 5000
 #: A rise by less than this fraction is no sign that the search has more to find.
@@ -54,16 +54,16 @@ class Measurement(NamedTuple):
     detail: Any = None
 
     @property
-    def heights(self) -> Sequence[float]:
+    def scores(self) -> Sequence[float]:
         return self.guides or (self.ratio,)
 
 
 class Visit(NamedTuple):
-    """A measured case. One that the search made has its sketch, and the family of that."""
+    """A measured case. One that the search made has its encoding, and the family of that."""
 
     case: Case
     measurement: Measurement
-    sketch: Sketch | None = None
+    encoding: Encoding | None = None
     family: Family | None = None
 
 
@@ -130,21 +130,21 @@ class Trial(Generic[Proof]):
         #: The case of the witness.
         self.violation: Visit | None = None
 
-    def visit(self, source: Case | Sketch, family: Family | None = None) -> Visit:
-        """Measure a case, or a sketch within ``family``, without counting it."""
+    def visit(self, source: Case | Encoding, family: Family | None = None) -> Visit:
+        """Measure a case, or an encoding within ``family``, without counting it."""
         if self.deadline.passed:
             self.findings.timed_out = True
             raise Stop
-        sketch = source if isinstance(source, Sketch) else None
+        encoding = source if isinstance(source, Encoding) else None
         case = source if isinstance(source, Case) else source.build(family or Family())
         measurement = self._measure(case)
         if math.isnan(measurement.ratio):
             raise InputError("The measure gave the ratio NaN. Return None for such a case.")
         if measurement.met:
             self._note_shape(case)
-        return Visit(case, measurement, sketch, family)
+        return Visit(case, measurement, encoding, family)
 
-    def count(self, source: Case | Sketch, family: Family | None = None) -> Measurement | None:
+    def count(self, source: Case | Encoding, family: Family | None = None) -> Measurement | None:
         """Measure one more example; ``None`` if it is of no use."""
         found = self.findings
         overtime = _OVERTIME if found.nontrivial < self._least_nontrivial else 0
@@ -168,10 +168,10 @@ class Trial(Generic[Proof]):
         found.met += 1
         found.infeasible += not measurement.is_feasible
         found.nontrivial += measurement.nontrivial
-        for objective, height in enumerate(measurement.heights):
+        for objective, score in enumerate(measurement.scores):
             record = self._records.get(objective)
-            if record is None or height > record + _GAIN * abs(record):
-                self._records[objective], found.last_gain = height, found.examples
+            if record is None or score > record + _GAIN * abs(record):
+                self._records[objective], found.last_gain = score, found.examples
         self.note_ratio(visit)
         return measurement
 

@@ -1,4 +1,4 @@
-"""A case with its lengths, or its weights, as variables; and the sketch for new values of them.
+"""A case with its lengths, or its weights, as variables; and the encoding for new values of them.
 
 A weight times a length is not linear, so the two take turns.
 """
@@ -16,17 +16,17 @@ from fairk.theory import Instance
 from fairk.theory.support.arrays import Floats
 
 from ..arithmetic.stand_in import StandIn
+from ..small_instances.encoding import GRID, HEAVIEST, LONGEST, Encoding
 from ..small_instances.family import Family, names
 from ..small_instances.kernels import all_distances
-from ..small_instances.sketch import GRID, HEAVIEST, LONGEST, Sketch
 from ..tracing.arrays import variables
 
 
 class Weights:
     """A variable for each client's weight."""
 
-    def __init__(self, sketch: Sketch, instance: Instance, family: Family) -> None:
-        self._sketch = sketch
+    def __init__(self, encoding: Encoding, instance: Instance, family: Family) -> None:
+        self._encoding = encoding
         self.values = {f"w{i}": weight for i, weight in enumerate(instance.weights.tolist())}
         tables = {
             "distances": instance.distances(),
@@ -35,8 +35,8 @@ class Weights:
         self.stand_in = _stand_in(instance, variables(list(self.values)), instance.radii, **tables)
         self.triples, self.are_tight = np.zeros((0, 3), int), False
 
-    def sketch_with(self, values: Floats, has_scale: bool, rival: list[int]) -> Sketch:
-        other = self._sketch.copy()
+    def encoding_with(self, values: Floats, has_scale: bool, optimal_set: list[int]) -> Encoding:
+        other = self._encoding.copy()
         other.weights[other.is_client] = values if has_scale else _whole(values, HEAVIEST)
         other.snap()
         return other
@@ -45,14 +45,16 @@ class Weights:
 class Lengths:
     """A variable for each pair of places and for each free radius. A line or a tree stays one."""
 
-    def __init__(self, sketch: Sketch, instance: Instance, family: Family) -> None:
-        self._sketch, self._family, size = sketch, family, sketch.size
-        self._clients = clients = np.flatnonzero(sketch.is_client)
-        distances = np.ldexp(sketch.distances(), sketch.exponent)
+    def __init__(self, encoding: Encoding, instance: Instance, family: Family) -> None:
+        self._encoding, self._family, size = encoding, family, encoding.size
+        self._clients = clients = np.flatnonzero(encoding.is_client)
+        distances = np.ldexp(encoding.distances(), encoding.exponent)
         pairs, table, self._numbers = _pairs(size)
         self.values = dict(zip(pairs, distances[np.triu_indices(size, 1)].tolist(), strict=True))
         free = [kind for kind in ("feasible", "arbitrary") if kind in names(family.radii)]
-        self._radii_kind = free[0] if free and sketch.radii_kind != "none" else sketch.radii_kind
+        self._radii_kind = (
+            free[0] if free and encoding.radii_kind != "none" else encoding.radii_kind
+        )
         radii: list[Any] = instance.radii.tolist()
         self._with_radius = [
             i for i, r in enumerate(radii) if r < math.inf and self._radii_kind in free
@@ -71,26 +73,26 @@ class Lengths:
             instance,
             instance.weights,
             variables(radii),
-            distances=table[np.ix_(clients, np.flatnonzero(sketch.is_candidate))],
+            distances=table[np.ix_(clients, np.flatnonzero(encoding.is_candidate))],
             client_distances=table[np.ix_(clients, clients)],
         )
         corners = _triangles(size)
-        self._geometry = "graph" if "graph" in names(family.geometry) else sketch.geometry
+        self._geometry = "graph" if "graph" in names(family.geometry) else encoding.geometry
         self.are_tight = self._geometry != "graph"
         if self.are_tight:
-            self._edges = _tree(sketch)
+            self._edges = _tree(encoding)
             hops = all_distances(np.where(self._edges, 1.0, np.inf), False)
             a, b, via = corners.T
             corners = corners[(hops[a, b] == hops[a, via] + hops[via, b]) & (hops[a, via] == 1)]
         else:  # two candidates are as far apart as the shortest way through the clients
-            self._edges = sketch.is_client[:, None] | sketch.is_client
-            corners = corners[sketch.is_client[corners].sum(axis=1) > 1]
+            self._edges = encoding.is_client[:, None] | encoding.is_client
+            corners = corners[encoding.is_client[corners].sum(axis=1) > 1]
         a, b, via = corners.T
         #: The variables d(a, b), d(a, via) and d(via, b) of each triangle inequality.
         self.triples = self._numbers[[a, a, via], [b, via, b]].T
 
-    def sketch_with(self, values: Floats, has_scale: bool, rival: list[int]) -> Sketch:
-        other = replace(self._sketch.copy(), geometry=self._geometry, radii_kind=self._radii_kind)
+    def encoding_with(self, values: Floats, has_scale: bool, optimal_set: list[int]) -> Encoding:
+        other = replace(self._encoding.copy(), geometry=self._geometry, radii_kind=self._radii_kind)
         other.exponent = 0
         if not has_scale:
             values = _whole(values, LONGEST / GRID / 2)
@@ -100,14 +102,14 @@ class Lengths:
             values = np.ldexp(values, -other.exponent)
         lengths = np.where(np.eye(other.size), np.inf, values[self._numbers])
         if self._geometry == "line":
-            first = self._sketch.layout[:, 0].argsort(kind="stable")[0]
+            first = self._encoding.layout[:, 0].argsort(kind="stable")[0]
             other.layout = np.nan_to_num(lengths[first, :, None], posinf=0)
         else:
             other.layout = np.where(self._edges, lengths, np.inf)
         other.radii[:] = np.inf
         other.radii[self._clients[self._with_radius]] = values[math.comb(other.size, 2) :]
         other.planted_rank[:] = 1
-        other.planted_rank[np.flatnonzero(other.is_candidate)[rival]] = 0
+        other.planted_rank[np.flatnonzero(other.is_candidate)[optimal_set]] = 0
         other.snap()
         return other
 
@@ -136,11 +138,14 @@ def _triangles(size: int) -> Any:
     return np.array([(a, b, via) for a, b, via in triples if a < b], int).reshape(-1, 3)
 
 
-def _tree(sketch: Sketch) -> Any:
+def _tree(encoding: Encoding) -> Any:
     """places × places: which are neighbours on the line, or in the tree."""
-    if not sketch.has_points:
-        return sketch.layout < np.inf
-    order, edges = sketch.layout[:, 0].argsort(kind="stable"), np.zeros((sketch.size,) * 2, bool)
+    if not encoding.has_points:
+        return encoding.layout < np.inf
+    order, edges = (
+        encoding.layout[:, 0].argsort(kind="stable"),
+        np.zeros((encoding.size,) * 2, bool),
+    )
     edges[order[1:], order[:-1]] = True
     return edges | edges.T
 

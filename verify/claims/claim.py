@@ -26,12 +26,12 @@ from ..evidence.user_function import rounding_error
 from ..evidence.witness import Run, Witness
 from ..evidence.witness_check import INEXACT, check_answer, check_metric, check_sides
 from ..guarantees.attempts import Attempt
-from ..guarantees.judging import PromiseTest
+from ..guarantees.case_guarantee import CaseGuarantee
+from ..guarantees.judging import GuaranteeTest
 from ..guarantees.one_run import highest_ratio
-from ..guarantees.promises import Promise
-from ..small_instances.examples import sketch_from
+from ..small_instances.encoding import Case, Encoding
+from ..small_instances.examples import encoding_from
 from ..small_instances.family import Family, Skipped
-from ..small_instances.sketch import Case, Sketch
 from .example import Example
 
 VERDICTS = ("survived", "refuted", "vacuous")
@@ -109,12 +109,12 @@ class Claim:
         least = min(20, 1 + examples // 20)
         return self._search(instances, self._measure, self._confirm, examples, seed, least)
 
-    def tightest(self, start: Case | Sketch, part: int) -> Witness | None:
+    def tightest(self, start: Case | Encoding, part: int) -> Witness | None:
         """The closest case of a search, shrunk."""
         measure, confirm, describe = self._judge()
         source, examples = self.parts[part]
         trial, steps = Trial(measure, confirm), min(TIGHTEST_STEPS, 4 * examples)
-        visit = trial.visit(start, source if isinstance(start, Sketch) else None)
+        visit = trial.visit(start, source if isinstance(start, Encoding) else None)
         nearest = shrink_closest(visit, trial, describe, steps)
         return trial.findings.witness or nearest
 
@@ -125,12 +125,14 @@ class Claim:
             return None
         for family, _ in self.parts:
             if isinstance(family, Family) and family.why_outside(instance) is None:
-                sketch = sketch_from(instance, family)
-                sketch.center_rank[np.flatnonzero(sketch.is_candidate)[list(case.centers)]] = -1
-                sketch.seed = case.seed
+                encoding = encoding_from(instance, family)
+                encoding.center_rank[np.flatnonzero(encoding.is_candidate)[list(case.centers)]] = -1
+                encoding.seed = case.seed
                 trial = Trial(self._measure, self._confirm, deadline=Deadline(time_limit))
                 with suppress(Stop, Exception):  # a test for one size may fail on a smaller one
-                    if trial.confirmed(trial.visit(case)._replace(sketch=sketch, family=family)):
+                    if trial.confirmed(
+                        trial.visit(case)._replace(encoding=encoding, family=family)
+                    ):
                         shrink_witness(trial)
                 return trial.findings.witness or witness
         return witness
@@ -273,15 +275,15 @@ class Claim:
 @printable
 @dataclass(frozen=True, kw_only=True)
 class GuaranteeClaim(Claim):
-    """A claim whose ``test`` returns a `Promise`, which is then tried as `falsify` would."""
+    """A claim whose ``test`` returns a `CaseGuarantee`, which is then tried as `falsify` would."""
 
     def search(self, instances: Any, examples: int, seed: int) -> Findings[Witness]:
-        test = PromiseTest(self._promise_on, seed=seed)
+        test = GuaranteeTest(self._guarantee_on, seed=seed)
         measure, confirm, _ = self._judge(test)
         return test.settle(self._search(instances, measure, confirm, examples, seed), confirm)
 
-    def _judge(self, test: PromiseTest | None = None) -> tuple[Any, Any, Any]:
-        test = test or PromiseTest(self._promise_on)
+    def _judge(self, test: GuaranteeTest | None = None) -> tuple[Any, Any, Any]:
+        test = test or GuaranteeTest(self._guarantee_on)
         return (
             test.measure,
             lambda case, measurement: self._named(test.confirm(case, measurement), case),
@@ -307,39 +309,39 @@ class GuaranteeClaim(Claim):
 
     def _run_again(self, case: Case, witness: Witness, found: Recheck) -> None:
         try:
-            if (promise := self._promise_on(case)) is None:
+            if (guarantee := self._guarantee_on(case)) is None:
                 raise Skipped
-            self._compare(Attempt.on(case, promise), witness, found)
+            self._compare(Attempt.on(case, guarantee), witness, found)
         except Skipped:
             found.fail("the claim guarantees nothing on this instance")
 
     def _compare(self, attempt: Attempt, witness: Witness, found: Recheck) -> None:
-        case, promise = attempt.case, attempt.promise
-        factors = {"fairness": promise.fairness, "cost": None, "expected-cost": None}
-        factors["expected-cost" if promise.in_expectation else "cost"] = promise.cost
-        if witness.max_centers != promise.max_centers:
-            found.fail(f"{promise.label} guarantees another number of centres")
+        case, guarantee = attempt.case, attempt.guarantee
+        factors = {"fairness": guarantee.fairness, "cost": None, "expected-cost": None}
+        factors["expected-cost" if guarantee.in_expectation else "cost"] = guarantee.cost
+        if witness.max_centers != guarantee.max_centers:
+            found.fail(f"{guarantee.label} guarantees another number of centres")
         elif factors.get(witness.kind, witness.allowed) != witness.allowed:
             found.fail(
-                f"{promise.label} does not guarantee a {witness.kind} of {witness.allowed:g}"
+                f"{guarantee.label} does not guarantee a {witness.kind} of {witness.allowed:g}"
             )
         elif witness.kind == "expected-cost":  # recorded runs may be picked, so draw new ones
             if witness.violates and (again := self._confirm(case)) and again.kind == witness.kind:
                 found.confirm(f"run again: {again.description}")
             else:
-                found.skip(f"that {promise.label} gave these runs: new ones reject nothing")
+                found.skip(f"that {guarantee.label} gave these runs: new ones reject nothing")
         else:
             answer = attempt.run(case.seed if witness.seed is None else witness.seed)
             fault = None if witness.kind in factors else witness.kind
             found.require(
                 (answer.fault and answer.fault[0]) == fault and _same_run(answer.run, witness),
-                f"{promise.label}, run again, gives this answer",
-                f"{promise.label}, run again, gives another answer",
+                f"{guarantee.label}, run again, gives this answer",
+                f"{guarantee.label}, run again, gives another answer",
             )
 
-    def _promise_on(self, case: Case) -> Promise | None:
-        promise: Promise | None = self.test(Example(case))
-        return promise
+    def _guarantee_on(self, case: Case) -> CaseGuarantee | None:
+        guarantee: CaseGuarantee | None = self.test(Example(case))
+        return guarantee
 
     def _confirm(self, case: Case, _: Measurement | None = None) -> Witness | None:
         measure, confirm, _ = self._judge()

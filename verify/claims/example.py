@@ -16,8 +16,8 @@ from fairk.theory.support.arrays import Mask
 from ..arithmetic.stand_in import Table as Table
 from ..arithmetic.stand_in import exact_stand_in
 from ..arithmetic.subsets import count_sets, sets_of
+from ..small_instances.encoding import Case
 from ..small_instances.reference import find_reference
-from ..small_instances.sketch import Case
 
 _MOST_SETS = 200_000
 

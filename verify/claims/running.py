@@ -15,7 +15,7 @@ from fairk.theory.support.progress import listening, report
 
 from ..adversary.trial import Findings
 from ..evidence.witness import Witness
-from ..small_instances.sketch import Case, Sketch
+from ..small_instances.encoding import Case, Encoding
 from .claim import Claim, Unrecorded
 
 #: A deep run is cut into independent searches of at most this depth, so that it can be shared out.
@@ -130,7 +130,7 @@ class _Result(NamedTuple):
     found: Findings[Witness]
     part: int
     closeness: float = 0.0
-    closest: Case | Sketch | None = None
+    closest: Case | Encoding | None = None
 
 
 @dataclass(frozen=True)
@@ -146,7 +146,7 @@ class _Search:
         result = _Result(replace(found, worst_case=None, closest=None), self.part)
         if (visit := found.closest) is None:
             return result
-        closest = visit.sketch or visit.case
+        closest = visit.encoding or visit.case
         return result._replace(closeness=visit.measurement.closeness, closest=closest)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -20,9 +20,9 @@ from ..claims.claim import Claim
 from ..claims.example import Example
 from ..evidence.inequality import inequalities_in
 from ..evidence.witness import Witness
-from ..guarantees.coins import _Coins
 from ..guarantees.falsifier import falsify
-from ..small_instances.sketch import Case
+from ..guarantees.random_choices import ScriptedGenerator
+from ..small_instances.encoding import Case
 from ..tracing.forms import Condition, all_of, any_of, negation
 from ..tracing.run import refuse
 from ..tracing.symbols import at_most
@@ -82,7 +82,7 @@ def _sides(returned: Any, name: str) -> list[tuple[Any, Any]]:
     return [pair for left, right in arrays for pair in np.broadcast(left, right)]
 
 
-class Guarantee(Statement):
+class AlgorithmStatement(Statement):
     def __init__(self, domain: Domain, algorithm: Any, **terms: Any) -> None:
         super().__init__(domain)
         self._adapter = Adapter(algorithm)
@@ -227,7 +227,7 @@ class Guarantee(Statement):
         return None if witness is None or RunTooLong.__name__ in witness.description else witness
 
 
-class _EveryOutcome(_Coins):
+class _EveryOutcome(ScriptedGenerator):
     """A Generator whose discrete draws are choices of the proof."""
 
     def __init__(self, choices: Choices) -> None:
@@ -235,7 +235,7 @@ class _EveryOutcome(_Coins):
         self._start(_MOST_OUTCOMES)
         self._choices, self._untouched = choices, self._state()
 
-    def _toss(self, odds: Sequence[float]) -> int:
+    def _choose(self, odds: Sequence[float]) -> int:
         return self._choices.pick(len(odds))
 
     def check(self) -> None:

@@ -70,7 +70,7 @@ class Prover:
         self._next_line = self._start + _SECONDS_BETWEEN_LINES if is_shown else math.inf
 
     def result(self) -> ProofResult:
-        doubts: list[str] = []
+        obstacles: list[str] = []
         try:
             for found in self._results():
                 self._paths += found.paths
@@ -79,20 +79,22 @@ class Prover:
                         seconds = max(self._deadline.remaining, _LEAST_SECONDS_TO_CONFIRM)
                         if witness := self._statement.witness(instance, suspect.picks, seconds):
                             return self._ended("refuted", witness=witness)
-                    doubts.append(suspect.words)
+                    obstacles.append(suspect.words)
                 late = "The time limit has passed. Raise time_limit, or take a smaller size."
                 if reason := found.obstacle or late * found.timed_out:
-                    return self._ended("undecided", reason="\n".join([*doubts[:1], reason]))
-                if len(doubts) == _MOST_SUSPECTS:
+                    return self._ended("undecided", reason="\n".join([*obstacles[:1], reason]))
+                if len(obstacles) == _MOST_SUSPECTS:
                     break
         finally:
             for _, future in self._queue:
                 if future is not None:
                     future.cancel()
-        if not (doubts or any(path.is_tested for path in self._paths)):
-            doubts.append("No instance of this size meets the hypotheses, so nothing was tested.")
-        if doubts:
-            return self._ended("undecided", reason=doubts[0])
+        if not (obstacles or any(path.is_tested for path in self._paths)):
+            obstacles.append(
+                "No instance of this size meets the hypotheses, so nothing was tested."
+            )
+        if obstacles:
+            return self._ended("undecided", reason=obstacles[0])
         return self._ended("proved", _paths=tuple(self._paths))
 
     def _results(self) -> Iterator[Progress]:

@@ -20,9 +20,9 @@ from ..adversary.traced import TracedSearch
 from ..evidence.user_function import Function
 from ..small_instances.family import GEOMETRIES, Family
 from ..small_instances.kernels import load_kernels
-from .judging import PromiseTest
+from .case_guarantee import CaseGuarantee
+from .judging import GuaranteeTest
 from .on_symbols import ratios_of
-from .promises import Promise
 from .report import Report
 from .scope import scope
 
@@ -150,10 +150,10 @@ def falsify(
     needs_feasible = getattr(where["instances"], "feasible", hypotheses.get("feasible", True))
 
     @lru_cache(1)
-    def promise_of(cost: Any, fairness: Any, most: Any) -> Promise | None:
+    def guarantee_of(cost: Any, fairness: Any, most: Any) -> CaseGuarantee | None:
         if is_per_instance and cost is None and fairness is None and inequality is None:
             return None
-        return Promise(
+        return CaseGuarantee(
             lambda instance, seed: adapter(instance, seed, None, most),
             cost,
             fairness,
@@ -167,12 +167,14 @@ def falsify(
         )
 
     load_kernels()
-    test = PromiseTest(
-        lambda case: promise_of(*[on(case.instance) for on in (cost_on, fairness_on, centers_on)]),
+    test = GuaranteeTest(
+        lambda case: guarantee_of(
+            *[on(case.instance) for on in (cost_on, fairness_on, centers_on)]
+        ),
         seed=whole_number("seed", seed, least=0),
         error_rate=error_rate,
         deadline=Deadline(time_limit),
-        long_walks=len(where["examples"]),
+        full_budgets=len(where["examples"]),
     )
     traced = TracedSearch(ratios_of, (adapter, objective, inequality))
     found = search(
@@ -184,7 +186,7 @@ def falsify(
         max_examples=max_examples,
         time_limit=time_limit,
         vary_seed=(adapter.takes_rng or adapter.takes_seed) and not in_expectation,
-        with_designs=cost is not None or fairness is None,
+        with_templates=cost is not None or fairness is None,
         **where,
     )
     test.settle(found, test.confirm)

@@ -13,17 +13,17 @@ from ..evidence.inequality import guides_of
 from ..evidence.recheck import Recheck
 from ..evidence.witness import Witness
 from ..evidence.witness_check import INEXACT, check_answer, check_metric
+from ..small_instances.encoding import Case
 from ..small_instances.family import Skipped
-from ..small_instances.sketch import Case
-from .accusations import accusations, nearest_miss
 from .attempts import Attempt
-from .promises import Promise
+from .case_guarantee import CaseGuarantee
 from .sampling import MOST_TEST_RUNS, Sampler
+from .suspects import nearest_miss, suspected_witnesses
 
 _LEADERS = 4
 
 
-class PromiseTest:
+class GuaranteeTest:
     """The ``measure`` and ``confirm`` of a search, and the worst factors that they have met.
 
     The largest of many sampled means is mostly noise. So they only guide, until `settle`.
@@ -31,15 +31,15 @@ class PromiseTest:
 
     def __init__(
         self,
-        promise_on: Callable[[Case], Promise | None],
+        guarantee_on: Callable[[Case], CaseGuarantee | None],
         *,
         seed: int = 0,
         error_rate: float = 1e-6,
         deadline: Deadline | None = None,
-        long_walks: int = 0,
+        full_budgets: int = 0,
     ) -> None:
-        self._promise_on, self._trusts_walks = promise_on, True
-        self.sampler = Sampler(seed, error_rate, deadline or Deadline(), long_walks)
+        self._guarantee_on, self._trusts_means = guarantee_on, True
+        self.sampler = Sampler(seed, error_rate, deadline or Deadline(), full_budgets)
         self._leaders: list[tuple[float, int, Attempt]] = []
         self._nearest: tuple[float, Case | None] = 0.0, None
         self.worst_cost_ratio = self.worst_fairness = 0.0
@@ -49,45 +49,47 @@ class PromiseTest:
         self.tested: set[str] = set()
 
     def measure(self, case: Case) -> Measurement:
-        if (promise := self._promise_on(case)) is None:
+        if (guarantee := self._guarantee_on(case)) is None:
             raise Skipped("for which no factor is guaranteed")
-        record = max([self._nearest[0], *[share for share, _, _ in self._leaders]])
-        attempt = self.sampler.first_look(Attempt.on(case, promise), record)
-        shares, fault, items = attempt.shares, attempt.fault, attempt.inequalities
-        has_factor = promise.cost is not None or promise.fairness is not None
-        if promise.inequality and not (has_factor or fault or items):
+        record = max([self._nearest[0], *[fraction for fraction, _, _ in self._leaders]])
+        attempt = self.sampler.first_look(Attempt.on(case, guarantee), record)
+        fractions, fault, items = attempt.fractions, attempt.fault, attempt.inequalities
+        has_factor = guarantee.cost is not None or guarantee.fairness is not None
+        if guarantee.inequality and not (has_factor or fault or items):
             if attempt.is_estimate:
                 raise Skipped("on which the inequality has no exact mean (lower k or clients)")
             raise Skipped("for which the inequality returned None")
-        ratio, met = math.inf if fault else max(shares), [item for item in items if item.met]
+        ratio, met = math.inf if fault else max(fractions), [item for item in items if item.met]
         self.tested |= (at_stake := attempt.at_stake())
-        has_choice = promise.objective is not None or case.instance.n_candidates > case.instance.k
-        is_open_ended = not (has_factor or promise.inequality) and has_choice
-        nontrivial = promise.nontrivial and (ratio > 1 or bool(at_stake) or is_open_ended)
-        if attempt.is_estimate and promise.cost is not None and not fault:
-            heapq.heappush(self._leaders, (shares[0], self.sampler.runs, attempt))
+        has_choice = guarantee.objective is not None or case.instance.n_candidates > case.instance.k
+        is_open_ended = not (has_factor or guarantee.inequality) and has_choice
+        nontrivial = guarantee.nontrivial and (ratio > 1 or bool(at_stake) or is_open_ended)
+        if attempt.is_estimate and guarantee.cost is not None and not fault:
+            heapq.heappush(self._leaders, (fractions[0], self.sampler.runs, attempt))
             if len(self._leaders) > _LEADERS:
                 heapq.heappop(self._leaders)
         if not violates(ratio):  # a violation counts once it is confirmed
-            self._record(attempt, shares, not attempt.is_estimate, nontrivial)
-        guides = [shares[0]] * bool(promise.cost) + [shares[1]] * bool(promise.fairness)
+            self._record(attempt, fractions, not attempt.is_estimate, nontrivial)
+        guides = [fractions[0]] * bool(guarantee.cost) + [fractions[1]] * bool(guarantee.fairness)
         closeness = ratio
-        if promise.inequality:
-            guides += guides_of(items) or [shares[2]]
+        if guarantee.inequality:
+            guides += guides_of(items) or [fractions[2]]
         elif not guides:  # then both factors are driven up, and ∞ would end the hill climbing
             guides = [x if x < math.inf else 0.0 for x in (attempt.cost_ratio, attempt.fairness)]
-            closeness, guides = guides[0], guides[:1] if promise.objective else guides
-        if not promise.needs_feasible:  # towards instances that have no solution
+            closeness, guides = guides[0], guides[:1] if guarantee.objective else guides
+        if not guarantee.needs_feasible:  # towards instances that have no solution
             guides.append(min(attempt.reference.least_fairness, 2.0))
-        is_plain = not attempt.is_estimate and (attempt.reference.optimum or ratio > shares[0])
-        answer = attempt.outcomes.worst("cost_ratio" if promise.fairness is None else "fairness")[0]
+        is_plain = not attempt.is_estimate and (attempt.reference.optimum or ratio > fractions[0])
+        answer = attempt.results.worst("cost_ratio" if guarantee.fairness is None else "fairness")[
+            0
+        ]
         return Measurement(
             ratio,
             nontrivial,
             met=bool(has_factor or fault or met or not items),
             is_feasible=attempt.reference.centers is not None,
             guides=guides,
-            closeness=closeness if is_plain and promise.nontrivial else 0.0,
+            closeness=closeness if is_plain and guarantee.nontrivial else 0.0,
             focus=_focus(attempt, answer.worst_clients, answer.run.center_indices),
             answer=() if fault else answer.run.center_indices or (),
             fault=fault.fault[0] if fault and fault.fault else "",
@@ -95,17 +97,17 @@ class PromiseTest:
         )
 
     def confirm(self, case: Case, measurement: Measurement) -> Witness | None:
-        for witness, shown in accusations(measurement.detail, self.sampler):
+        for witness, shown in suspected_witnesses(measurement.detail, self.sampler):
             if checked := _rechecked(witness):
                 with_cost = not shown.is_estimate or witness.kind == "expected-cost"
-                self._record(shown, shown.shares, with_cost)
+                self._record(shown, shown.fractions, with_cost)
                 self.sampler.is_shrinking = True
                 return checked
         return None
 
     def describe(self, case: Case, measurement: Measurement) -> Witness | None:
         """A case that keeps the guarantee, as a witness of how near it comes."""
-        if measurement.detail.promise.in_expectation and self.sampler.has_hidden_coins:
+        if measurement.detail.guarantee.in_expectation and self.sampler.has_hidden_randomness:
             return None
         return _rechecked(nearest_miss(measurement.detail))
 
@@ -118,27 +120,31 @@ class PromiseTest:
         runs = min(max(32, self.sampler.runs // 16), MOST_TEST_RUNS)
         with listening(None):
             again = [self.sampler.anew(each, runs // _LEADERS) for _, _, each in self._leaders]
-            best = max(again, key=lambda attempt: attempt.shares[0])
+            best = max(again, key=lambda attempt: attempt.fractions[0])
             best = self.sampler.anew(best, runs) if best.is_estimate else best
-            if best.fault or violates(max(best.shares)):
+            if best.fault or violates(max(best.fractions)):
                 found.witness = confirm(best.case, Measurement(math.inf, detail=best))
         if found.witness is None:
-            self._record(best, best.shares, True, found.nontrivial > 0)
+            self._record(best, best.fractions, True, found.nontrivial > 0)
         found.worst, found.worst_case = self._nearest
         return found
 
     def _record(
-        self, attempt: Attempt, shares: tuple[float, ...], with_cost: bool, nontrivial: bool = True
+        self,
+        attempt: Attempt,
+        fractions: tuple[float, ...],
+        with_cost: bool,
+        nontrivial: bool = True,
     ) -> None:
-        if self._trusts_walks and self.sampler.has_hidden_coins:  # those were no means
-            self._trusts_walks, self.worst_cost_ratio, self._nearest = False, 0.0, (0.0, None)
+        if self._trusts_means and self.sampler.has_hidden_randomness:  # those were no means
+            self._trusts_means, self.worst_cost_ratio, self._nearest = False, 0.0, (0.0, None)
         self.worst_fairness = max(self.worst_fairness, attempt.fairness)
         if with_cost and attempt.cost_ratio > self.worst_cost_ratio:
             self.worst_cost_ratio = attempt.cost_ratio
-            self.worst_runs = len(attempt.outcomes.answers) * attempt.is_estimate
-        share = max(shares) if with_cost else shares[1]
-        if nontrivial and share >= self._nearest[0]:
-            self._nearest = share, attempt.case
+            self.worst_runs = len(attempt.results.answers) * attempt.is_estimate
+        fraction = max(fractions) if with_cost else fractions[1]
+        if nontrivial and fraction >= self._nearest[0]:
+            self._nearest = fraction, attempt.case
 
 
 def _rechecked(witness: Witness) -> Witness | None:
@@ -165,7 +171,7 @@ def _focus(
     """The worst-served clients, with their centres in the optimum and in the answer."""
     if not (worst_clients and centers):
         return [], []
-    bounds = attempt.promise.cost, attempt.promise.fairness
+    bounds = attempt.guarantee.cost, attempt.guarantee.fairness
     clients = [c for c, bound in zip(worst_clients, bounds, strict=True) if bound is not None]
     rows = [attempt.run.distances[client].tolist() for client in clients]
     sets = attempt.reference.centers or centers, centers

@@ -15,65 +15,66 @@ from ..arithmetic.subsets import count_sets, sets_of
 from ..evidence.inequality import inequalities_in
 from .attempts import Attempt
 
-_RIVALS = 4
+_COMPARED_SETS = 4
 
 
 def ratios_of(stand_in: Any, seen: Measurement, goal: int, rng: Random) -> Iterator[Ratio]:
     """Run the algorithm. Then give some ratios, each a lower bound on score number ``goal``."""
     attempt: Attempt = seen.detail
-    promise, instance = attempt.promise, attempt.case.instance
-    centers = promise.algorithm(stand_in, attempt.case.seed).center_indices
+    guarantee, instance = attempt.guarantee, attempt.case.instance
+    centers = guarantee.algorithm(stand_in, attempt.case.seed).center_indices
     if not centers or not 0 <= min(centers) <= max(centers) < instance.n_candidates:
         return
-    bounds = {"cost": promise.cost, "fairness": promise.fairness, "other": promise.inequality}
+    bounds = {"cost": guarantee.cost, "fairness": guarantee.fairness, "other": guarantee.inequality}
     goals = [name for name, bound in bounds.items() if bound] or ["cost", "fairness"]
     name, distances = goals[goal % len(goals)], stand_in.distances()
     nearest, paying = distances[:, centers].min(axis=1), np.flatnonzero(instance.weights).tolist()
     limited = np.flatnonzero(instance.radii < math.inf).tolist()
-    worst = attempt.outcomes.answers[0].worst_clients or (0, 0)
+    worst = attempt.results.answers[0].worst_clients or (0, 0)
     sides = (
-        _sides(promise.inequality(stand_in, centers))
-        if name == "other" and promise.inequality
+        _sides(guarantee.inequality(stand_in, centers))
+        if name == "other" and guarantee.inequality
         else []
     )
-    for number, rival in enumerate(_rivals(attempt, centers, rng)):
-        least = distances[:, rival].min(axis=1)
+    for number, optimal_set in enumerate(_sets_to_compare(attempt, centers, rng)):
+        least = distances[:, optimal_set].min(axis=1)
         if name == "other":
             top, bottom = rng.choice(sides or [(0, 0)])
         elif name == "fairness":
             client = rng.choice(limited) if number and limited else worst[1]
             top, bottom = nearest[client], stand_in.radii[client]
-        elif promise.objective:
-            top, bottom = (promise.objective(stand_in, each) for each in (centers, rival))
+        elif guarantee.objective:
+            top, bottom = (guarantee.objective(stand_in, each) for each in (centers, optimal_set))
         elif instance.power == math.inf:
             top, bottom = nearest[rng.choice(paying) if number else worst[0]], least[paying].max()
         else:  # a power of the lengths is replaced by its tangent at the present instance
             slopes = [
-                attempt.run.distances[:, s].min(1) ** (instance.power - 1) for s in (centers, rival)
+                attempt.run.distances[:, s].min(1) ** (instance.power - 1)
+                for s in (centers, optimal_set)
             ]
             top, bottom = (
                 (stand_in.weights * slopes[0]) @ nearest,
                 (stand_in.weights * slopes[1]) @ least,
             )
         limits = least[limited] - stand_in.radii[limited] if seen.is_feasible else ()
-        yield Ratio(top, bottom, rival, list(limits))
+        yield Ratio(top, bottom, optimal_set, list(limits))
 
 
-def _rivals(attempt: Attempt, centers: list[int], rng: Random) -> list[list[int]]:
+def _sets_to_compare(attempt: Attempt, centers: list[int], rng: Random) -> list[list[int]]:
     """The optimum, and sets that share few centres with the answer.
 
     Where the answer is optimal, the ratio to the optimum is 1 nearby, and shows no way up.
     """
     instance, optimum = attempt.case.instance, attempt.reference.centers or []
-    rivals, size = [optimum] * (not set(optimum) <= set(centers)), len(optimum) or instance.k
+    optimal_sets, size = [optimum] * (not set(optimum) <= set(centers)), len(optimum) or instance.k
     if count_sets(instance.n_candidates, size) > 2000:
-        return rivals
+        return optimal_sets
     sets = sets_of(instance.n_candidates, size)
     serves = within(attempt.run.distances, instance.radii[:, None])[:, sets].any(axis=2).all(axis=0)
     luck = np.random.default_rng(rng.getrandbits(32)).random(len(sets))
     keys = np.isin(sets, centers).sum(axis=1) + 0.7 * ~serves + 1.2 * luck
-    others = [each for each in sets[keys.argsort()[:_RIVALS]].tolist() if each != optimum]
-    return (rivals + others)[:_RIVALS]
+    others = [each for each in sets[keys.argsort()[:_COMPARED_SETS]].tolist() if each != optimum]
+    return (optimal_sets + others)[:_COMPARED_SETS]
 
 
 def _sides(result: Any) -> list[tuple[Any, Any]]:

@@ -18,13 +18,13 @@ from ..evidence.witness_check import count_centers, flaw
 from ..small_instances.family import Skipped
 from ..small_instances.kernels import serve
 from ..small_instances.reference import objective_value
-from .promises import Promise
+from .case_guarantee import CaseGuarantee
 
 _READER = Adapter(lambda instance: None)
 
 
 @dataclass(slots=True)
-class Outcome:
+class RunResult:
     """One run. ``fault`` is a kind of witness and its words, for an answer that is no solution."""
 
     run: Run
@@ -45,67 +45,67 @@ class Runner:
     """Runs an algorithm on one instance. Centres that come again are not evaluated again."""
 
     def __init__(
-        self, promise: Promise, instance: Instance, distances: Floats, optimum: float
+        self, guarantee: CaseGuarantee, instance: Instance, distances: Floats, optimum: float
     ) -> None:
-        self._promise, self._instance, self._optimum = promise, instance, optimum
+        self._guarantee, self._instance, self._optimum = guarantee, instance, optimum
         self.distances = distances
-        self._known: dict[tuple[int, ...], Outcome] = {}
+        self._known: dict[tuple[int, ...], RunResult] = {}
 
-    def __call__(self, seed: Any) -> Outcome:
-        promise, instance = self._promise, self._instance
+    def __call__(self, seed: Any) -> RunResult:
+        guarantee, instance = self._guarantee, self._instance
         try:
-            answer = promise.algorithm(instance, seed)
+            answer = guarantee.algorithm(instance, seed)
             if not isinstance(answer, Answer):
-                answer = _READER.read(instance, answer, promise.max_centers)
+                answer = _READER.read(instance, answer, guarantee.max_centers)
         except Skipped:
             raise
         except Exception as error:
             which = "a feasible" if self._optimum < math.inf else "an infeasible"
             message = f"{str(error).rstrip('.'):.300}"
             words = f"raised {type(error).__name__} on {which} instance: {message}"
-            return Outcome(Run(), fault=("exception", words), error=error)
+            return RunResult(Run(), fault=("exception", words), error=error)
         if answer.fault:
-            return Outcome(Run(answer.center_indices), fault=("invalid", answer.fault))
+            return RunResult(Run(answer.center_indices), fault=("invalid", answer.fault))
         if answer.center_indices is None:
             return self._judged(answer)
         if (centers := tuple(answer.center_indices)) not in self._known:
             self._known[centers] = self._judged(answer)
         return self._known[centers]
 
-    def _judged(self, answer: Answer) -> Outcome:
-        promise, instance, centers = self._promise, self._instance, answer.center_indices
-        outcome = Outcome(run := Run(centers, answer.center_points), hint=answer.hint)
+    def _judged(self, answer: Answer) -> RunResult:
+        guarantee, instance, centers = self._guarantee, self._instance, answer.center_indices
+        result = RunResult(run := Run(centers, answer.center_points), hint=answer.hint)
         if centers is None and (why := flaw(instance, run)):
-            return Outcome(Run(), fault=("invalid", f"gave an invalid answer: {why}"))
-        if (count := count_centers(run)) > (most := promise.max_centers or instance.k):
-            limit = f", above the guaranteed {most:g}" if promise.max_centers else ""
-            outcome.fault = "centers", f"opened {count} centres with k = {instance.k}{limit}"
+            return RunResult(Run(), fault=("invalid", f"gave an invalid answer: {why}"))
+        if (count := count_centers(run)) > (most := guarantee.max_centers or instance.k):
+            limit = f", above the guaranteed {most:g}" if guarantee.max_centers else ""
+            result.fault = "centers", f"opened {count} centres with k = {instance.k}{limit}"
         elif centers is not None:
-            self._measure(outcome, centers)
-        elif promise.objective or promise.inequality:
+            self._measure(result, centers)
+        elif guarantee.objective or guarantee.inequality:
             raise InputError(
                 "The algorithm returned free points, and objective and inequality are functions of "
                 "candidate indices. Return indices, or test the built-in cost."
             )
         else:
             solution = answer.evaluate(instance)
-            outcome.cost, outcome.fairness = solution.cost, solution.fairness
+            result.cost, result.fairness = solution.cost, solution.fairness
         if self._optimum < math.inf:
-            outcome.cost_ratio = cost_ratio(outcome.cost, self._optimum)
-        return outcome
+            result.cost_ratio = cost_ratio(result.cost, self._optimum)
+        return result
 
-    def _measure(self, outcome: Outcome, centers: list[int]) -> None:
-        promise, instance = self._promise, self._instance
+    def _measure(self, result: RunResult, centers: list[int]) -> None:
+        guarantee, instance = self._guarantee, self._instance
         values = serve(
             self.distances, instance.weights, instance.radii, instance.power, np.array(centers)
         )
-        outcome.cost, outcome.fairness, outcome.worst_clients = values[0], values[1], values[2:]
-        if promise.objective is not None:
-            outcome.cost = objective_value(promise.objective, instance, centers)
-        if promise.inequality is not None:
-            returned = promise.inequality(instance, centers.copy())
-            outcome.inequalities = inequalities_in(returned, "inequality")
-            outcome.inequality_ratio = highest_ratio(outcome.inequalities)
+        result.cost, result.fairness, result.worst_clients = values[0], values[1], values[2:]
+        if guarantee.objective is not None:
+            result.cost = objective_value(guarantee.objective, instance, centers)
+        if guarantee.inequality is not None:
+            returned = guarantee.inequality(instance, centers.copy())
+            result.inequalities = inequalities_in(returned, "inequality")
+            result.inequality_ratio = highest_ratio(result.inequalities)
 
 
 def highest_ratio(items: Sequence[Inequality]) -> float:

@@ -9,8 +9,8 @@ from typing import Any
 from fairk.theory.support.progress import Deadline
 
 from ..evidence.witness import Run
-from .coins import Branch, Unwalkable, branches, chance, exact_chance
-from .one_run import Outcome
+from .one_run import RunResult
+from .random_choices import Branch, NotEnumerable, branches, chance, exact_chance
 
 MOST_BRANCHES = 10_000
 #: Chances are added up only while they stay short enough to print.
@@ -18,14 +18,14 @@ _LONGEST_DENOMINATOR = 10**60
 
 
 @dataclass
-class Outcomes:
+class RunResults:
     """The answers with the ``branches`` that led to them, or else with their ``seeds``."""
 
-    answers: list[Outcome] = field(default_factory=list)
+    answers: list[RunResult] = field(default_factory=list)
     branches: list[Branch] = field(default_factory=list)
     seeds: list[int] = field(default_factory=list)
 
-    def add(self, run: Callable[[int], Outcome], seed: int) -> None:
+    def add(self, run: Callable[[int], RunResult], seed: int) -> None:
         self.answers.append(run(seed))
         self.seeds.append(seed)
 
@@ -40,7 +40,7 @@ class Outcomes:
         pairs = zip(self.branches, self.cost_ratios, strict=True)
         return math.fsum(chance(branch) * ratio for branch, ratio in pairs)
 
-    def worst(self, measure: str) -> tuple[Outcome, int | None]:
+    def worst(self, measure: str) -> tuple[RunResult, int | None]:
         """A faulty answer, or else the one of most ``measure``; and its seed, if it has one."""
         if len(self.answers) == 1:
             return self.answers[0], self.seeds[0] if self.seeds else None
@@ -62,27 +62,27 @@ class Outcomes:
         return (*done, *merged.values())
 
 
-def walk(run: Callable[[Any], Outcome], most: int, deadline: Deadline) -> Outcomes:
-    """Every branch; `Unwalkable` if there are more than ``most``, or no end of them in time."""
-    outcomes = Outcomes()
+def enumerate_runs(run: Callable[[Any], RunResult], most: int, deadline: Deadline) -> RunResults:
+    """Every branch; `NotEnumerable` if there are more than ``most``, or no end of them in time."""
+    results = RunResults()
     for branch, answer in branches(run, most):
-        outcomes.answers.append(answer)
-        outcomes.branches.append(branch)
-        if len(outcomes.branches) > 8 and deadline.passed:
-            raise Unwalkable("the time limit cut in")
-    return outcomes
+        results.answers.append(answer)
+        results.branches.append(branch)
+        if len(results.branches) > 8 and deadline.passed:
+            raise NotEnumerable("the time limit cut in")
+    return results
 
 
-def is_repeatable(run: Callable[[Any], Outcome], first: Outcomes) -> bool:
+def is_repeatable(run: Callable[[Any], RunResult], first: RunResults) -> bool:
     """A mean over ``rng`` is the mean only if nothing else is random. A second pass may tell."""
     expected = zip(first.branches, map(_key, first.answers), strict=True)
     again = ((branch, _key(answer)) for branch, answer in branches(run, MOST_BRANCHES))
     try:
         return all(old == new for old, new in zip(expected, again, strict=False))
-    except Unwalkable:
+    except NotEnumerable:
         return False
 
 
-def _key(answer: Outcome) -> Any:
+def _key(answer: RunResult) -> Any:
     indices, points = answer.run.center_indices, answer.run.center_points
     return tuple(indices or ()), points is not None and points.tobytes()

@@ -7,7 +7,7 @@ from fairk.theory.anchored import anchored, cost_factor, move_limit
 
 from ..claims.claim import Claim, GuaranteeClaim, Inequality
 from ..claims.example import Example
-from ..guarantees.promises import Promise
+from ..guarantees.case_guarantee import CaseGuarantee
 from ..small_instances.family import RATIONAL, Family
 
 #: Pairs (γ, ε) with (1 + ε)m < 2, by the least k whose solutions can differ by more than ⌊12/ε⌋.
@@ -20,27 +20,29 @@ _SETTINGS = {
 _RADII = ("feasible", "tight", "natural")
 
 
-def _promise(example: Example, gamma: float, epsilon: float, **factors: Any) -> Promise:
+def _guarantee(example: Example, gamma: float, epsilon: float, **factors: Any) -> CaseGuarantee:
     start = example.start_for(gamma, 1) if example.random.random() < 0.75 else None
 
     def algorithm(instance: Instance, seed: int) -> Solution:
         return anchored(instance, gamma=gamma, epsilon=epsilon, start=start)
 
     label = f"anchored(gamma={gamma}, epsilon={epsilon}, start={start})"
-    return Promise(algorithm, label=label, **factors)
+    return CaseGuarantee(algorithm, label=label, **factors)
 
 
-def cost_bound(example: Example) -> Promise:
+def cost_bound(example: Example) -> CaseGuarantee:
     k, m = example.k, example.instance.n_candidates
     gamma, epsilon = example.random.choice(_SETTINGS[max(key for key in _SETTINGS if key <= k)])
     # Where one move reaches every solution, Algorithm 2 is an exact solver in disguise.
     is_local = move_limit(epsilon) < 2 * min(k, m - k)
-    return _promise(example, gamma, epsilon, cost=cost_factor(gamma, epsilon), nontrivial=is_local)
+    return _guarantee(
+        example, gamma, epsilon, cost=cost_factor(gamma, epsilon), nontrivial=is_local
+    )
 
 
-def fairness_bound(example: Example) -> Promise:
+def fairness_bound(example: Example) -> CaseGuarantee:
     gamma = example.choose(4.5, 5, 6, 10)
-    return _promise(example, gamma, example.choose(0.1, 0.9), fairness=gamma + 1)
+    return _guarantee(example, gamma, example.choose(0.1, 0.9), fairness=gamma + 1)
 
 
 def moves_bound(example: Example) -> Inequality | None:

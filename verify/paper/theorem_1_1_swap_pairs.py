@@ -19,7 +19,7 @@ from fairk.theory.support.checks import index_array, real_number
 
 from ..claims.example import Example
 from ..evidence.places import first_candidate
-from ..small_instances.sketch import Case
+from ..small_instances.encoding import Case
 
 
 class Pair(NamedTuple):

@@ -8,7 +8,7 @@ from fairk.theory.fast import fast
 
 from ..claims.claim import Claim, GuaranteeClaim
 from ..claims.example import Example
-from ..guarantees.promises import Promise
+from ..guarantees.case_guarantee import CaseGuarantee
 from ..small_instances.family import Family
 from .lemmas_4_1_and_4_2 import many_steps
 from .notation import MORE_POINTS, POINTS
@@ -17,7 +17,7 @@ from .traps import NATURAL_FUNNEL, SMALL_FUNNEL
 _NATURAL = replace(POINTS, radii="natural")
 
 
-def fairness_bound(example: Example) -> Promise:
+def fairness_bound(example: Example) -> CaseGuarantee:
     gamma, rounds = example.choose(3, 3, 4.5, 6), example.random.choice((1, 5, 20))
     theta = example.choose(gamma, gamma, 1.25)
     # Any start that serves the zones stands for a state that earlier rounds may have reached.
@@ -28,7 +28,7 @@ def fairness_bound(example: Example) -> Promise:
         return fast(instance, seed=seed, **options)
 
     label = f"fast({', '.join(f'{name}={value}' for name, value in options.items())})"
-    return Promise(algorithm, fairness=gamma + theta, label=label, is_seeded=True)
+    return CaseGuarantee(algorithm, fairness=gamma + theta, label=label, is_seeded=True)
 
 
 CLAIMS = [

@@ -1,4 +1,4 @@
-"""Fresh sketches, built from small whole numbers.
+"""Fresh encodings, built from small whole numbers.
 
 Every choice goes through one function, so that Hypothesis and the search's own generator draw
 from the same source. The least answer to each choice is the simplest.
@@ -11,15 +11,15 @@ import numpy as np
 
 from fairk.theory.support.arrays import Floats
 
+from .encoding import Encoding
 from .family import Family, names, span
-from .sketch import Sketch
 
 #: Returns a whole number between its two arguments, both included.
 Pick = Callable[[int, int], int]
 _Option = TypeVar("_Option")
 
 
-def draw_sketch(family: Family, pick: Pick) -> Sketch:
+def draw_encoding(family: Family, pick: Pick) -> Encoding:
     geometry = _one_of(names(family.geometry), pick)
     radii_kind = _one_of(names(family.radii), pick)
     apart = _one_of(names(family.candidates), pick) == "apart"
@@ -55,7 +55,7 @@ def draw_sketch(family: Family, pick: Pick) -> Sketch:
     if radii_kind in ("feasible", "arbitrary", "infeasible"):
         radii = np.array([length() if pick(0, 3) < 3 else np.inf for _ in range(size)])
     planted, centers = (np.array([pick(0, size) for _ in range(size)], float) for _ in range(2))
-    sketch = Sketch(
+    encoding = Encoding(
         geometry,
         radii_kind,
         apart,
@@ -70,8 +70,8 @@ def draw_sketch(family: Family, pick: Pick) -> Sketch:
         seed=pick(0, 999),
     )
     if apart or pick(0, 1):  # algorithms break ties by index, so the order must vary
-        sketch = sketch.select(np.argsort([pick(0, size) for _ in range(size)], kind="stable"))
-    return sketch
+        encoding = encoding.select(np.argsort([pick(0, size) for _ in range(size)], kind="stable"))
+    return encoding
 
 
 def _one_of(options: Sequence[_Option], pick: Pick) -> _Option:

@@ -1,4 +1,4 @@
-"""From someone's own instance to a sketch that a search can vary."""
+"""From someone's own instance to an encoding that a search can vary."""
 
 import math
 
@@ -9,12 +9,12 @@ from fairk.theory import Instance
 from fairk.theory.support.arrays import Floats
 
 from ..evidence.places import first_candidate, place_edges, place_points
+from .encoding import GRID, HEAVIEST, LONGEST, Encoding
 from .family import GEOMETRIES, Family, has_radii, names
 from .reference import find_reference
-from .sketch import GRID, HEAVIEST, LONGEST, Sketch
 
 
-def sketch_from(instance: Instance, family: Family) -> Sketch:
+def encoding_from(instance: Instance, family: Family) -> Encoding:
     """The instance, which is in ``family``, rounded if the grid needs that."""
     n, m = instance.n_clients, instance.n_candidates
     allowed = [
@@ -35,7 +35,7 @@ def sketch_from(instance: Instance, family: Family) -> Sketch:
     places, unit = np.arange(size), _unit(layout, GRID, LONGEST)
     reference = find_reference(instance, instance.distances())
     weights = instance.weights * _unit(instance.weights, 1, HEAVIEST)
-    sketch = Sketch(
+    encoding = Encoding(
         geometry,
         radii_kind,
         "apart" in names(family.candidates),
@@ -49,8 +49,8 @@ def sketch_from(instance: Instance, family: Family) -> Sketch:
         places.astype(float),
         exponent=-round(math.log2(unit)),
     )
-    sketch.snap()
-    return sketch
+    encoding.snap()
+    return encoding
 
 
 def _unit(values: Floats, step: float, limit: float) -> float:

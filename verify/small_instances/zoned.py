@@ -16,8 +16,8 @@ from fairk.theory.support.progress import NEVER
 from ..locality_gap.bilinear_program import BilinearProgram, Setting
 from ..locality_gap.gadget import Gadget
 from ..locality_gap.restarts import random_weights
+from .encoding import LONGEST, Encoding
 from .family import Family, names, span
-from .sketch import LONGEST, Sketch
 
 #: An instance for one γ serves every smaller one too, so these are the usual values.
 _GAMMAS = 2, 2.5, 3, 3, 3.5, 4, 6
@@ -53,7 +53,7 @@ def draw_gadget(family: Family, rng: Random) -> Gadget | None:
     return gadget if gadget.ratio > 1.2 else None
 
 
-def sketch_of_gadget(gadget: Gadget, family: Family, rng: Random) -> Sketch:
+def encoding_of_gadget(gadget: Gadget, family: Family, rng: Random) -> Encoding:
     """The local centres come first and are the case's centres. The optimal ones are planted."""
     k, zones, apart = gadget.setting.k, len(gadget.radii), "apart" in names(family.candidates)
     # The local centres are a little nearer to the anchors, and the zones a little apart.
@@ -67,7 +67,7 @@ def sketch_of_gadget(gadget: Gadget, family: Family, rng: Random) -> Sketch:
     weights = np.concatenate([np.zeros(2 * k), _UNIT_WEIGHT * gadget.weights, np.zeros(zones)])
     places = np.arange(len(edges))
     is_local, is_site = places < k, places < 2 * k
-    sketch = Sketch(
+    encoding = Encoding(
         "graph",
         "feasible" if "feasible" in names(family.radii) else "arbitrary",
         apart,
@@ -81,50 +81,52 @@ def sketch_of_gadget(gadget: Gadget, family: Family, rng: Random) -> Sketch:
         places.astype(float),
     )
     for place in reversed(places[2 * k : len(edges) - zones]):
-        sketch = _merged_into_a_site(sketch, place, family)
-    sketch = _padded(sketch, family)
-    _connect(sketch)
+        encoding = _merged_into_a_site(encoding, place, family)
+    encoding = _padded(encoding, family)
+    _connect(encoding)
     if "graph" not in names(family.geometry):
-        _flatten(sketch, rng.choice(names(family.geometry)), span(family.dimension)[1])
-    sketch.snap()
-    return sketch
+        _flatten(encoding, rng.choice(names(family.geometry)), span(family.dimension)[1])
+    encoding.snap()
+    return encoding
 
 
-def _merged_into_a_site(sketch: Sketch, client: int, family: Family) -> Sketch:
+def _merged_into_a_site(encoding: Encoding, client: int, family: Family) -> Encoding:
     """Where every place is a client, one that nearly lies on a site need not count twice."""
-    site = int(sketch.layout[client].argmin())
-    if sketch.apart or sketch.layout[client, site] > _UNIT_LENGTH / 32:
-        return sketch
-    sketch.weights[site] += sketch.weights[client]
-    return sketch.without(client)
+    site = int(encoding.layout[client].argmin())
+    if encoding.apart or encoding.layout[client, site] > _UNIT_LENGTH / 32:
+        return encoding
+    encoding.weights[site] += encoding.weights[client]
+    return encoding.without(client)
 
 
-def _padded(sketch: Sketch, family: Family) -> Sketch:
+def _padded(encoding: Encoding, family: Family) -> Encoding:
     """With a heavy place of its own for each centre that is missing, and light ones for clients."""
-    centers = max(0, span(family.k)[0] - sketch.k)
-    extra = max(centers, span(family.clients)[0] - int(sketch.is_client.sum()))
-    size, is_center = sketch.size, np.arange(extra) < centers
-    larger = replace(sketch.select([*range(size), *[size - 1] * extra]), k=sketch.k + centers)
+    centers = max(0, span(family.k)[0] - encoding.k)
+    extra = max(centers, span(family.clients)[0] - int(encoding.is_client.sum()))
+    size, is_center = encoding.size, np.arange(extra) < centers
+    larger = replace(encoding.select([*range(size), *[size - 1] * extra]), k=encoding.k + centers)
     larger.layout[size:] = larger.layout[:, size:] = np.inf
-    larger.is_client[size:], larger.is_candidate[size:] = True, is_center | (not sketch.apart)
+    larger.is_client[size:], larger.is_candidate[size:] = True, is_center | (not encoding.apart)
     larger.weights[size:], larger.radii[size:] = is_center * _UNIT_WEIGHT, np.inf
     larger.planted_rank[size:], larger.center_rank[size:] = ~is_center, np.where(is_center, -1, 99)
     return larger.select(larger.center_rank.argsort(kind="stable"))
 
 
-def _connect(sketch: Sketch) -> None:
+def _connect(encoding: Encoding) -> None:
     """Join the parts by edges so long that they change nothing."""
-    while (far := np.flatnonzero(sketch.distances()[0] == np.inf)).size:
-        sketch.layout[0, far[0]] = sketch.layout[far[0], 0] = LONGEST / 8
+    while (far := np.flatnonzero(encoding.distances()[0] == np.inf)).size:
+        encoding.layout[0, far[0]] = encoding.layout[far[0], 0] = LONGEST / 8
 
 
-def _flatten(sketch: Sketch, geometry: str, dimension: int) -> None:
+def _flatten(encoding: Encoding, geometry: str, dimension: int) -> None:
     """Keep a depth-first tree. As points its first path is straight, and each branch turns off."""
-    edges, dimension = sketch.layout, 1 if geometry == "line" else dimension
-    root = int(sketch.distances()[0].argmax())
+    edges, dimension = encoding.layout, 1 if geometry == "line" else dimension
+    root = int(encoding.distances()[0].argmax())
     order, parents = depth_first_order(edges < np.inf, root, directed=False)
-    tree, points = np.full_like(edges, np.inf), np.zeros((sketch.size, dimension))
-    heading = np.zeros(sketch.size, dtype=int)  # 0, 1, 2, ... stand for e₁, e₂, ..., −e₁, −e₂, ...
+    tree, points = np.full_like(edges, np.inf), np.zeros((encoding.size, dimension))
+    heading = np.zeros(
+        encoding.size, dtype=int
+    )  # 0, 1, 2, ... stand for e₁, e₂, ..., −e₁, −e₂, ...
     for place in order[1:]:
         parent = parents[place]
         tree[place, parent] = tree[parent, place] = edges[place, parent]
@@ -132,5 +134,5 @@ def _flatten(sketch: Sketch, geometry: str, dimension: int) -> None:
         heading[parent] += 1
         is_back, axis = divmod(heading[place] % (2 * dimension), dimension)
         points[place, axis] += -edges[place, parent] if is_back else edges[place, parent]
-    sketch.geometry = geometry
-    sketch.layout = tree if geometry == "tree" else points - points.mean(axis=0).round()
+    encoding.geometry = geometry
+    encoding.layout = tree if geometry == "tree" else points - points.mean(axis=0).round()

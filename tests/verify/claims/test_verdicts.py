@@ -32,7 +32,7 @@ from fairk.verify import (
 from fairk.verify.arithmetic.exact_metric import metric_flaw
 from fairk.verify.claims.claim import GuaranteeClaim
 from fairk.verify.evidence import result_check
-from fairk.verify.guarantees.promises import Promise
+from fairk.verify.guarantees.case_guarantee import CaseGuarantee
 from fairk.verify.small_instances.family import GEOMETRIES, RADII
 from support import ROOT
 
@@ -185,15 +185,15 @@ def test_a_violation_that_is_not_confirmed_is_not_silent():
 
 
 @pytest.mark.parametrize(("excess", "is_broken"), [(1.5e-9, False), (3e-9, True)])
-def test_how_much_excess_breaks_a_promise(excess, is_broken):
+def test_how_much_excess_breaks_a_guarantee(excess, is_broken):
     instance = Instance.from_points([0, 1 + excess], 1, radii=[9, 1])
     fields = {"center_indices": [0], "optimal_indices": [1], "observed": 1 + excess, "allowed": 1}
     witness = Witness(kind="fairness", description="", instance=instance, **fields)
     assert witness.check().passed == is_broken
 
 
-def promising(algorithm, **factors):
-    test = lambda example: Promise(algorithm, **factors)  # noqa: E731
+def guaranteeing(algorithm, **factors):
+    test = lambda example: CaseGuarantee(algorithm, **factors)  # noqa: E731
     family = Family(k=1, clients=(2, 4), radii="none")
     return GuaranteeClaim(name="mine", statement="", test=test, instances=family, examples=200)
 
@@ -208,23 +208,23 @@ def best(instance, seed):
 
 @pytest.mark.parametrize("in_expectation", [False, True])
 def test_an_algorithm_is_run_again(in_expectation, tmp_path):
-    claim = promising(first, cost=2, in_expectation=in_expectation)
+    claim = guaranteeing(first, cost=2, in_expectation=in_expectation)
     verify_claims(claim)[0].witness.save(tmp_path / "w.json")
     witness = load_witness(tmp_path / "w.json")
     assert witness.check(claim).complete
-    assert not witness.check(promising(best, cost=2, in_expectation=in_expectation)).complete
-    assert not witness.check(promising(first, cost=3, in_expectation=in_expectation)).passed
-    assert not witness.check(promising(first, cost=2, in_expectation=not in_expectation)).passed
+    assert not witness.check(guaranteeing(best, cost=2, in_expectation=in_expectation)).complete
+    assert not witness.check(guaranteeing(first, cost=3, in_expectation=in_expectation)).passed
+    assert not witness.check(guaranteeing(first, cost=2, in_expectation=not in_expectation)).passed
     assert not witness.check(replace(claim, instances=Family(k=2))).passed
     found = replace(witness, case_seed=None).check(claim)
     assert found.passed and not found.complete
 
 
 def test_an_exception_is_raised_again():
-    claim = promising(lambda instance, seed: 1 / 0, cost=2)
+    claim = guaranteeing(lambda instance, seed: 1 / 0, cost=2)
     witness = verify_claims(claim)[0].witness
     assert witness.check(claim).complete
-    assert not witness.check(promising(lambda instance, seed: None, cost=2)).passed
+    assert not witness.check(guaranteeing(lambda instance, seed: None, cost=2)).passed
 
 
 @pytest.mark.parametrize("name", ["theorem-1.1-cost", "method-exact", "lemma-2.1"])

@@ -1,4 +1,4 @@
-"""The search itself is under test: it must break false promises and leave true ones standing."""
+"""The search itself is under test: it must break false guarantees and leave true ones standing."""
 
 import math
 import pickle
@@ -40,7 +40,7 @@ def zone_optimum(instance):
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "promise"),
+    ("algorithm", "guarantee"),
     [
         (greedy_addition, {"cost": 10}),
         (optimum_without_radii, {"fairness": 7}),
@@ -48,23 +48,23 @@ def zone_optimum(instance):
         (anchored, {"fairness": 6.5}),
     ],
 )
-def test_false_promises_are_refuted_by_small_witnesses(algorithm, promise, tmp_path):
-    report = falsify(algorithm, **promise)
+def test_false_guarantees_are_refuted_by_small_witnesses(algorithm, guarantee, tmp_path):
+    report = falsify(algorithm, **guarantee)
     assert report.refuted and report.verdict == "refuted"
     instance = report.witness.instance
     assert instance.n_clients <= 6
     solution = instance.evaluate(report.witness.center_indices)
     assert plain_optimum(instance) < math.inf
-    if "cost" in promise:
-        assert solution.cost > promise["cost"] * plain_optimum(instance)
-        assert report.worst_cost_ratio > promise["cost"]
+    if "cost" in guarantee:
+        assert solution.cost > guarantee["cost"] * plain_optimum(instance)
+        assert report.worst_cost_ratio > guarantee["cost"]
     else:
-        assert report.worst_fairness >= solution.fairness > promise["fairness"]
+        assert report.worst_fairness >= solution.fairness > guarantee["fairness"]
     report.witness.save(tmp_path / "witness.json")
     assert load_witness(tmp_path / "witness.json").check().complete
 
 
-def test_a_true_promise_survives_and_is_approached():
+def test_a_true_guarantee_survives_and_is_approached():
     report = assert_guarantee(zone_optimum, fairness=3, max_examples=1000)
     assert report.verdict == "survived" and report.witness is None
     assert 2.7 < report.worst_fairness <= 3 * (1 + 1e-9)
@@ -207,13 +207,13 @@ def random_point(instance, seed):
 ONE_CENTER = {"k": 1, "candidates": "clients", "radii": "none", "clients": (2, 5)}
 
 
-def test_a_promise_in_expectation_is_not_broken_by_single_runs():
+def test_a_guarantee_in_expectation_is_not_broken_by_single_runs():
     assert falsify(random_point, cost=2, **ONE_CENTER).refuted
     report = falsify(random_point, cost=2, in_expectation=True, max_examples=150, **ONE_CENTER)
     assert report.verdict == "survived" and report.worst_cost_ratio > 1.4
 
 
-def test_a_false_promise_in_expectation_is_refuted(tmp_path):
+def test_a_false_guarantee_in_expectation_is_refuted(tmp_path):
     def any_point(instance, seed):
         return [seed % instance.n_clients]
 

@@ -33,10 +33,10 @@ def copy_of(module, old=None, new=None, **replaced):
     return copy
 
 
-def caught(faulty, sound, **promise):
-    """The fault is found, and the sound algorithm keeps the promise on that very instance."""
-    witness = falsify(faulty, **promise).witness
-    factors = {name: promise.get(name) for name in ("cost", "fairness")}
+def caught(faulty, sound, **guarantee):
+    """The fault is found, and the sound algorithm keeps the guarantee on that very instance."""
+    witness = falsify(faulty, **guarantee).witness
+    factors = {name: guarantee.get(name) for name in ("cost", "fairness")}
     assert witness is not None and witness.check().complete
     assert not falsify(sound, instances=just(witness.instance), max_examples=3, **factors).refuted
     return witness.kind
@@ -111,5 +111,5 @@ def test_the_rounding_without_its_last_step():
         return algorithm
 
     faulty = copy_of(lp_round, open_alternately=lambda whole, neighbour: whole)
-    promise = {"fairness": 8, "candidates": "clients", "radii": "feasible"}
-    assert caught(rounding(faulty), rounding(lp_round), k=(4, 6), clients=(5, 7), **promise)
+    guarantee = {"fairness": 8, "candidates": "clients", "radii": "feasible"}
+    assert caught(rounding(faulty), rounding(lp_round), k=(4, 6), clients=(5, 7), **guarantee)

@@ -1,4 +1,4 @@
-"""Patterns, examples and large sizes; promises as papers state them; what a report tells."""
+"""Patterns, examples and large sizes; guarantees as papers state them; what a report tells."""
 
 import itertools
 import math
@@ -12,8 +12,8 @@ import pytest
 import fairk
 from fairk import InputError, Instance
 from fairk.verify import Family, assert_guarantee, falsify, load_witness, strategies
-from fairk.verify.small_instances.designs import draw_design, sketch_of, stable_sketch
-from fairk.verify.small_instances.examples import sketch_from
+from fairk.verify.small_instances.examples import encoding_from
+from fairk.verify.small_instances.templates import draw_template, encoding_of, stable_encoding
 from support import plain_cost, plain_optimum
 
 
@@ -50,25 +50,28 @@ def test_a_pattern_is_found_wherever_the_search_starts():
 
 @pytest.mark.parametrize("geometry", ["line", "euclidean", "tree", "graph"])
 @pytest.mark.parametrize("candidates", ["clients", "apart"])
-def test_designs_keep_the_hypotheses(geometry, candidates):
+def test_templates_keep_the_hypotheses(geometry, candidates):
     family, rng = Family(geometry=geometry, candidates=candidates, weights="positive"), Random(0)
-    designs = [draw_design(family, rng) for _ in range(10)]
-    sketches = [*map(sketch_of, designs), *(stable_sketch(design, rng) for design in designs)]
-    cases = [case for sketch in sketches if sketch and (case := sketch.case(family))]
+    templates = [draw_template(family, rng) for _ in range(10)]
+    encodings = [
+        *map(encoding_of, templates),
+        *(stable_encoding(template, rng) for template in templates),
+    ]
+    cases = [case for encoding in encodings if encoding and (case := encoding.case(family))]
     assert len(cases) >= 8
     assert [family.why_outside(case.instance) for case in cases] == [None] * len(cases)
 
 
-def test_a_design_is_never_larger_than_its_family():
+def test_a_template_is_never_larger_than_its_family():
     family, rng = Family(k=50, clients=(1, 100)), Random(0)
-    assert max(sketch_of(draw_design(family, rng)).size for _ in range(20)) <= 200
+    assert max(encoding_of(draw_template(family, rng)).size for _ in range(20)) <= 200
 
 
-def test_a_promise_may_depend_on_the_instance():
-    def promise(instance):
+def test_a_guarantee_may_depend_on_the_instance():
+    def guarantee(instance):
         return 1000 if instance.k < 3 else instance.k
 
-    report = falsify(swaps_from(first_k), cost=lambda x: promise(x) / 2, k=(2, 3), radii=None)
+    report = falsify(swaps_from(first_k), cost=lambda x: guarantee(x) / 2, k=(2, 3), radii=None)
     assert report.witness.instance.k == 3 and report.cost == report.witness.allowed == 1.5
     assert pickle.loads(pickle.dumps(report)) == report
     assert falsify(first_k, cost=lambda _: None, max_examples=20).verdict == "vacuous"
@@ -80,9 +83,9 @@ def test_more_centres_than_k(tmp_path):
     def doubled(instance):
         return optimum(instance.replace(k=2 * instance.k))
 
-    promise = {"k": (1, 2), "radii": None, "max_examples": 60}
-    assert_guarantee(doubled, cost=1, max_centers=lambda x: 2 * x.k, **promise)
-    too_many = falsify(doubled, cost=1, max_centers=lambda x: x.k + 1, **promise).witness
+    guarantee = {"k": (1, 2), "radii": None, "max_examples": 60}
+    assert_guarantee(doubled, cost=1, max_centers=lambda x: 2 * x.k, **guarantee)
+    too_many = falsify(doubled, cost=1, max_centers=lambda x: x.k + 1, **guarantee).witness
     assert (too_many.kind, too_many.observed, too_many.allowed) == ("centers", 4, 3)
     assert too_many.check().complete and not replace(too_many, max_centers=4).check().passed
     two = falsify(lambda x: range(min(2, x.n_candidates)), cost=3, max_centers=2, k=1).witness
@@ -104,12 +107,12 @@ def test_examples_come_first_and_are_climbed_from():
 
 @pytest.mark.parametrize("geometry", ["line", "tree", "graph"])
 @pytest.mark.parametrize("candidates", [None, [[4], [7], [0]]])
-def test_the_sketch_of_an_example_is_that_example(geometry, candidates):
+def test_the_encoding_of_an_example_is_that_example(geometry, candidates):
     example = Instance.from_points(
         [0, 0, 3, 9], 2, candidates=candidates, radii=[1, math.inf, 4, 2], weights=[1, 0, 2, 5]
     )
     family = Family(geometry=geometry)
-    again = sketch_from(example, family).case(family).instance
+    again = encoding_from(example, family).case(family).instance
     assert (again.distances() == example.distances()).all()
     assert (again.radii == example.radii).all() and (again.weights == example.weights).all()
 

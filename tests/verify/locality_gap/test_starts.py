@@ -6,7 +6,7 @@ import pytest
 
 import fairk
 from fairk.verify import Family, falsify
-from fairk.verify.small_instances.zoned import draw_gadget, has_room_for_zones, sketch_of_gadget
+from fairk.verify.small_instances.zoned import draw_gadget, encoding_of_gadget, has_room_for_zones
 
 
 @pytest.mark.parametrize(
@@ -17,7 +17,7 @@ from fairk.verify.small_instances.zoned import draw_gadget, has_room_for_zones, 
 def test_the_starts_are_in_the_family(options):
     family, rng = Family(**options), Random(0)
     gadgets = filter(None, (draw_gadget(family, rng) for _ in range(6)))
-    cases = [sketch_of_gadget(gadget, family, rng).case(family) for gadget in gadgets]
+    cases = [encoding_of_gadget(gadget, family, rng).case(family) for gadget in gadgets]
     inside = [case for case in cases if case and family.why_outside(case.instance) is None]
     assert len(inside) == sum(map(bool, cases)) >= 2
 

@@ -19,7 +19,7 @@ from fairk.verify.paper import proposition_a3_lemma_a5
 from fairk.verify.paper.markov_chain import expected_costs
 from fairk.verify.paper.notation import Capture
 from fairk.verify.paper.traps import CROSSED_ZONES
-from fairk.verify.small_instances.sketch import Case
+from fairk.verify.small_instances.encoding import Case
 from support import ROOT, plain_cost, plain_optimum
 
 

@@ -12,7 +12,7 @@ from fairk.verify import CLAIMS, Example, load_witness, swap_pairs, verify_claim
 from fairk.verify.paper import theorem_1_2_repair
 from fairk.verify.paper.markov_chain import best_exchanges
 from fairk.verify.paper.traps import CROSSED_ZONES, KEEPER_SERVES_AFAR, SMALL_FUNNEL, funnel
-from fairk.verify.small_instances.sketch import Case
+from fairk.verify.small_instances.encoding import Case
 from support import ROOT, plain_optimum
 
 OPT = 18_164

@@ -42,7 +42,7 @@ class Case:
 
 
 @dataclass(eq=False)
-class Sketch:
+class Encoding:
     """Places, each a client or a candidate or both. Every array has a row per place."""
 
     geometry: str
@@ -101,7 +101,7 @@ class Sketch:
             return below
         return self.radii
 
-    def select(self, places: Indices | list[int]) -> "Sketch":
+    def select(self, places: Indices | list[int]) -> "Encoding":
         """A copy with these places, in this order."""
         places = np.asarray(places, dtype=np.int64)
         other = self._with_arrays(lambda array: array.take(places, 0))
@@ -110,17 +110,17 @@ class Sketch:
         other.focus = tuple(i for i, place in enumerate(places.tolist()) if place in self.focus)
         return other
 
-    def copy(self) -> "Sketch":
+    def copy(self) -> "Encoding":
         return self._with_arrays(np.ndarray.copy)
 
-    def _with_arrays(self, change: Callable[[Any], Any]) -> "Sketch":
-        other = object.__new__(Sketch)
+    def _with_arrays(self, change: Callable[[Any], Any]) -> "Encoding":
+        other = object.__new__(Encoding)
         fields = other.__dict__ = self.__dict__.copy()
         for name in _ARRAYS:
             fields[name] = change(fields[name])
         return other
 
-    def without(self, place: int) -> "Sketch":
+    def without(self, place: int) -> "Encoding":
         """A copy that lacks ``place``. Its edges pass to its nearest neighbour."""
         other = self.copy()
         if not self.has_points:
@@ -146,7 +146,7 @@ class Sketch:
         round_to_grid(self.weights, 1.0, HEAVIEST)
 
     def key(self) -> bytes:
-        """Equal for two sketches with the same numbers."""
+        """Equal for two encodings with the same numbers."""
         fields = self.__dict__
         numbers = f"{self.k} {self.seed} {self.exponent} {self.radii_kind}".encode()
         return b"".join([numbers, *[fields[name].tobytes() for name in _ARRAYS]])

@@ -22,8 +22,8 @@ from ..locality_gap.local_optima_lp import (
     whole_proportions,
     worst_lengths,
 )
+from .encoding import Encoding
 from .family import Family, names, span
-from .sketch import Sketch
 
 _LENGTHS, _WEIGHTS = (0, 0, 1, 1, 1, 2, 2, 3, 4), (1, 1, 1, 2, 3, 4)
 _STEPS = (2, 3, 3 / 2, 4 / 3)
@@ -37,24 +37,24 @@ _MOST_JOINED, _MOST_SETS = 12, 21
 class Block:
     """``copies`` groups of centres, with a client between each local and each optimal one."""
 
-    decoys: int
-    rivals: int
+    n_local: int
+    n_optimal: int
     copies: int
-    to_decoy: float
-    to_rival: float
+    to_local: float
+    to_optimal: float
     weight: float
 
 
 class _Client(NamedTuple):
-    decoy: int
-    rival: int
-    to_decoy: float
-    to_rival: float
+    local: int
+    optimal: int
+    to_local: float
+    to_optimal: float
     weight: float
 
 
 @dataclass(frozen=True)
-class Design:
+class Template:
     """Blocks that take the local and the optimal centres cyclically, and so may share some.
 
     What they leave unconnected is ``gap`` times their size apart. Where the family has no room for
@@ -72,7 +72,7 @@ class Design:
     fewest_clients: int
 
 
-def draw_design(family: Family, rng: Random) -> Design:
+def draw_template(family: Family, rng: Random) -> Template:
     """With fewer contested centres, if the places would be too many for ``family``."""
     (fewest, most), geometries = span(family.clients), names(family.geometry)
     # A graph holds every metric, and loses nothing to rounding.
@@ -83,40 +83,42 @@ def draw_design(family: Family, rng: Random) -> Design:
     for attempt in range(30):
         contested = max(1, min(k, most - k) - attempt // 10)
         blocks = _draw_blocks(contested, rng)
-        clients = sum(b.copies * b.rivals * (b.decoys if b.to_rival else apart) for b in blocks)
+        clients = sum(
+            b.copies * b.n_optimal * (b.n_local if b.to_optimal else apart) for b in blocks
+        )
         if clients + (k - contested if apart else k + contested) <= most:
             break
     else:
         contested, blocks = 1, _draw_blocks(1, rng)
     gap = rng.choice((1, 4, 4, 32))
-    return Design(geometry, dimension, radii_kind, apart, k, contested, blocks, gap, fewest)
+    return Template(geometry, dimension, radii_kind, apart, k, contested, blocks, gap, fewest)
 
 
 def _draw_blocks(k: int, rng: Random) -> tuple[Block, ...]:
     blocks: list[Block] = []
-    decoys = rivals = k
-    while decoys > 0 or rivals > 0:
+    n_local = n_optimal = k
+    while n_local > 0 or n_optimal > 0:
         # Mostly all that is left, so that a few kinds of block make up the whole.
         a, b = (
             left if blocks and left > 0 and rng.random() < 0.8 else rng.randint(1, k)
-            for left in (decoys, rivals)
+            for left in (n_local, n_optimal)
         )
         copies = rng.choice((1, math.gcd(a, b)))
         lengths = rng.choice(_LENGTHS) or 1, rng.choice(_LENGTHS)
         blocks.append(Block(a // copies, b // copies, copies, *lengths, rng.choice(_WEIGHTS)))
-        decoys, rivals = decoys - a, rivals - b
+        n_local, n_optimal = n_local - a, n_optimal - b
     return tuple(blocks)
 
 
-def varied(design: Design, rng: Random) -> Design:
+def varied(template: Template, rng: Random) -> Template:
     """Another number in one kind of block, or another gap."""
     stride = rng.choice(_STEPS) if rng.random() < 0.4 else math.exp(10 ** rng.uniform(-2.3, 0))
     factor = stride ** rng.choice((-1, 1))
     if rng.random() < 0.05:
-        return replace(design, gap=design.gap * factor)
-    blocks = list(design.blocks)
+        return replace(template, gap=template.gap * factor)
+    blocks = list(template.blocks)
     block = blocks[index := rng.randrange(len(blocks))]
-    near, far, weight = block.to_rival, block.to_decoy, block.weight
+    near, far, weight = block.to_optimal, block.to_local, block.weight
     near, far, weight = rng.choice(
         (
             (near, far, weight * factor),
@@ -127,24 +129,24 @@ def varied(design: Design, rng: Random) -> Design:
             (rng.choice((0, far)), far, weight),
         )
     )
-    blocks[index] = replace(block, to_rival=near, to_decoy=far, weight=weight)
-    return replace(design, blocks=tuple(blocks))
+    blocks[index] = replace(block, to_optimal=near, to_local=far, weight=weight)
+    return replace(template, blocks=tuple(blocks))
 
 
-def sketch_of(design: Design) -> Sketch:
+def encoding_of(template: Template) -> Encoding:
     """The local centres are the case's, and come first. The optimal ones are planted."""
-    return _sketch(design, _clients(design))
+    return _encoding(template, _clients(template))
 
 
-def stable_sketch(design: Design, rng: Random) -> Sketch | None:
+def stable_encoding(template: Template, rng: Random) -> Encoding | None:
     """The costliest local optimum for this template, under swaps of 1, 2 or 3 centres.
 
     A linear program finds the lengths for k-median in a graph; elsewhere they are just a start.
     ``None`` if the shape is too large for that, or has nothing to offer.
     """
-    k, joined = design.contested, Counter[tuple[int, int]]()
-    for client in _clients(design):
-        joined[client.decoy, k + client.rival] += int(client.weight)
+    k, joined = template.contested, Counter[tuple[int, int]]()
+    for client in _clients(template):
+        joined[client.local, k + client.optimal] += int(client.weight)
     sizes = [size for size in (1, 1, 1, 2, 2, 3) if size < k and math.comb(k, size) <= _MOST_SETS]
     if not sizes or len(joined) > min(max(_MOST_JOINED, 2 * k), MOST_PAIRS):
         return None
@@ -156,92 +158,94 @@ def stable_sketch(design: Design, rng: Random) -> Sketch | None:
     whole = whole_proportions(lengths.ravel())  # a power of 2 then keeps their ties exact
     pairs = np.reshape([16 * n / 2 ** max(whole).bit_length() for n in whole], (-1, 2))
     clients = [
-        _Client(decoy, rival - k, far, near, weight)
-        for ((decoy, rival), weight), (far, near) in zip(joined.items(), pairs, strict=True)
+        _Client(local, optimal - k, far, near, weight)
+        for ((local, optimal), weight), (far, near) in zip(joined.items(), pairs, strict=True)
     ]
-    return _sketch(replace(design, gap=32), clients)
+    return _encoding(replace(template, gap=32), clients)
 
 
-def _clients(design: Design) -> list[_Client]:
-    decoys, rivals = (itertools.cycle(range(design.contested)) for _ in range(2))
+def _clients(template: Template) -> list[_Client]:
+    n_local, n_optimal = (itertools.cycle(range(template.contested)) for _ in range(2))
     return [
-        _Client(decoy, rival, block.to_decoy, block.to_rival, block.weight)
-        for block in design.blocks
+        _Client(local, optimal, block.to_local, block.to_optimal, block.weight)
+        for block in template.blocks
         for _ in range(block.copies)
-        for decoy, rival in itertools.product(
-            itertools.islice(decoys, block.decoys), itertools.islice(rivals, block.rivals)
+        for local, optimal in itertools.product(
+            itertools.islice(n_local, block.n_local), itertools.islice(n_optimal, block.n_optimal)
         )
     ]
 
 
-def _sketch(design: Design, clients: list[_Client]) -> Sketch:
-    k, contested = design.k, design.contested
+def _encoding(template: Template, clients: list[_Client]) -> Encoding:
+    k, contested = template.k, template.contested
     weights, joins = [0.0] * (k + contested), []
     for client in clients:
-        place = k + client.rival
-        if client.to_rival:
-            joins.append((len(weights), place, client.to_rival))
+        place = k + client.optimal
+        if client.to_optimal:
+            joins.append((len(weights), place, client.to_optimal))
             place = len(weights)
             weights.append(0.0)
-        joins.append((place, client.decoy, client.to_decoy))
+        joins.append((place, client.local, client.to_local))
         weights[place] += client.weight
     weights[contested:k] = [sum(weights)] * (k - contested)
     n_used = len(weights)
-    for _ in range(design.fewest_clients - (np.count_nonzero(weights) if design.apart else n_used)):
+    for _ in range(
+        template.fewest_clients - (np.count_nonzero(weights) if template.apart else n_used)
+    ):
         joins.append((len(weights), n_used - 1, 0))
         weights.append(0.0)
     places = np.arange(len(weights))
     is_site = places < k + contested
-    sketch = Sketch(
-        design.geometry,
-        design.radii_kind,
-        design.apart,
+    encoding = Encoding(
+        template.geometry,
+        template.radii_kind,
+        template.apart,
         k,
-        _UNIT_LENGTH * _layout(design, len(places), joins),
-        (np.array(weights) > 0) | (places >= n_used) | (not design.apart),
-        is_site | (not design.apart),
+        _UNIT_LENGTH * _layout(template, len(places), joins),
+        (np.array(weights) > 0) | (places >= n_used) | (not template.apart),
+        is_site | (not template.apart),
         _UNIT_WEIGHT * np.array(weights),
         np.full(len(places), np.inf),
         np.where(is_site & (places >= contested), 0.0, 1.0),
         places.astype(float),
     )
-    sketch.snap()
-    return sketch
+    encoding.snap()
+    return encoding
 
 
-def _layout(design: Design, size: int, joins: list[tuple[int, int, float]]) -> Floats:
+def _layout(template: Template, size: int, joins: list[tuple[int, int, float]]) -> Floats:
     """A tree keeps a spanning forest of the joins. Points lay it out along the axes."""
     neighbours: list[dict[int, float]] = [{} for _ in range(size)]
     for a, b, length in joins:
         neighbours[a][b] = neighbours[b][a] = length
-    gap = design.gap * 2 * max(length for _, _, length in joins)
-    edges, points = np.full((size, size), np.inf), np.zeros((size, design.dimension))
+    gap = template.gap * 2 * max(length for _, _, length in joins)
+    edges, points = np.full((size, size), np.inf), np.zeros((size, template.dimension))
     heading: dict[int, int] = {}  # 0, 1, 2, ... stand for e₁, −e₁, e₂, ...
     hubs = sorted(range(size), key=lambda place: -len(neighbours[place]))
     # The parts are joined at local centres, so that a greedy algorithm finds those central.
-    if is_graph := design.geometry in ("tree", "graph"):
-        hubs.sort(key=lambda place: place >= design.k)
+    if is_graph := template.geometry in ("tree", "graph"):
+        hubs.sort(key=lambda place: place >= template.k)
     for part, hub in enumerate(hub for hub in hubs if hub not in heading):
         heading[hub], points[hub, 0], queue = 0, 4 * gap * part, [hub]
         edges[hub, hubs[0]] = gap if part else np.inf
         for a in queue:
             for turn, b in enumerate(b for b in neighbours[a] if b not in heading):
                 heading[b], edges[a, b], points[b] = heading[a] + turn, neighbours[a][b], points[a]
-                axis, is_back = divmod(heading[b] % (2 * design.dimension), 2)
+                axis, is_back = divmod(heading[b] % (2 * template.dimension), 2)
                 points[b, axis] += -edges[a, b] if is_back else edges[a, b]
                 queue.append(b)
-    for a, b, length in joins if design.geometry == "graph" else ():
+    for a, b, length in joins if template.geometry == "graph" else ():
         edges[a, b] = length
     return np.minimum(edges, edges.T) if is_graph else points
 
 
-def grid_sketch(design: Design, most: int, rng: Random) -> Sketch:
+def grid_encoding(template: Template, most: int, rng: Random) -> Encoding:
     """Clients in rows and columns, which mislead an algorithm that opens centres at clients.
 
     Each column is a star around an optimal centre, and each row is a clique. The other optimal
     centres are far clients.
     """
-    k, columns = design.k, rng.randint(1, design.k)
+    k, columns = template.k, rng.randint(1, template.k)
     rows = max(1, min(rng.randint(2, 5), (most - k) // columns))
     column, row = np.divmod(np.arange(rows * columns), rows)
     size, spoke, link = k + len(row), rng.randint(1, 2), rng.randint(1, 4)
@@ -252,17 +256,17 @@ def grid_sketch(design: Design, most: int, rng: Random) -> Sketch:
     places, everyone = np.arange(size, dtype=float), np.ones(size, bool)
     layout, weights = _UNIT_LENGTH * np.minimum(edges, edges.T), _UNIT_WEIGHT * (places >= columns)
     roles = everyone, everyone.copy(), 1.0 * weights, np.full(size, np.inf), places, places.copy()
-    sketch = Sketch("graph", design.radii_kind, design.apart, k, layout, *roles)
+    encoding = Encoding("graph", template.radii_kind, template.apart, k, layout, *roles)
     order = [*range(k), *(k + np.argsort(rng.choice((row, column)), kind="stable"))]
-    return sketch.select(order[:: rng.choice((1, -1))])
+    return encoding.select(order[:: rng.choice((1, -1))])
 
 
-def featureless(sketch: Sketch) -> Sketch:
+def featureless(encoding: Encoding) -> Encoding:
     """As many clients and candidates, with no reason to prefer one set of centres to another."""
-    flat = sketch.copy()
-    if sketch.apart:  # a candidate with a client on it would stand out
-        sites, clients = np.flatnonzero(sketch.is_candidate), np.flatnonzero(sketch.is_client)
-        flat = sketch.select(np.append(sites, clients))
+    flat = encoding.copy()
+    if encoding.apart:  # a candidate with a client on it would stand out
+        sites, clients = np.flatnonzero(encoding.is_candidate), np.flatnonzero(encoding.is_client)
+        flat = encoding.select(np.append(sites, clients))
         flat.is_client = np.arange(flat.size) >= len(sites)
         flat.is_candidate = ~flat.is_client
     flat.weights[:] = 1
@@ -270,8 +274,8 @@ def featureless(sketch: Sketch) -> Sketch:
     return flat
 
 
-def with_decoys_at(sketch: Sketch, positions: Sequence[int]) -> Sketch:
+def with_local_centers_at(encoding: Encoding, positions: Sequence[int]) -> Encoding:
     """Renumber the candidates, so that the first k get these numbers, as far as they go."""
-    first = list(positions[: sketch.k])
-    numbers = first + [place for place in range(sketch.size) if place not in first]
-    return sketch.select(np.argsort(numbers))
+    first = list(positions[: encoding.k])
+    numbers = first + [place for place in range(encoding.size) if place not in first]
+    return encoding.select(np.argsort(numbers))

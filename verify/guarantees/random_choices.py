@@ -16,45 +16,45 @@ HIDDEN = "it gave two answers for the same random choices, so rng is not its onl
 _OVERESTIMATE = 2
 
 
-class Unwalkable(Exception):
+class NotEnumerable(Exception):
     """The mean is no finite sum that can be worked out. The message says why."""
 
 
-class Toss(NamedTuple):
+class Choice(NamedTuple):
     """One of some options, which are as likely as their ``odds``, all of them positive."""
 
     odds: tuple[float, ...]
     taken: int
 
 
-Branch = tuple[Toss, ...]
+Branch = tuple[Choice, ...]
 
 
 def branches(
     run: Callable[[np.random.Generator], _Result], most: int
 ) -> Iterator[tuple[Branch, _Result]]:
     """Call ``run`` once for each branch, depth first. It is replayed from its start each time."""
-    coins = _Coins(np.random.PCG64())
-    coins._start(most)
-    untouched = coins._state()
+    rng = ScriptedGenerator(np.random.PCG64())
+    rng._start(most)
+    untouched = rng._state()
     script: Branch = ()
     try:
         for _ in range(most):
-            coins._script, coins._tosses, coins._ways = script, [], 1
-            result, tosses = run(coins), coins._tosses
-            if coins._obstacle or coins._state() != untouched:
-                raise Unwalkable(coins._obstacle or "it draws from rng's stream of bits")
-            if tuple(tosses[: len(script)]) != script:
-                raise Unwalkable(HIDDEN)
-            yield tuple(tosses), result
-            while tosses and tosses[-1].taken + 1 == len(tosses[-1].odds):
-                tosses.pop()
-            if not tosses:
+            rng._script, rng._made, rng._ways = script, [], 1
+            result, choices = run(rng), rng._made
+            if rng._obstacle or rng._state() != untouched:
+                raise NotEnumerable(rng._obstacle or "it draws from rng's stream of bits")
+            if tuple(choices[: len(script)]) != script:
+                raise NotEnumerable(HIDDEN)
+            yield tuple(choices), result
+            while choices and choices[-1].taken + 1 == len(choices[-1].odds):
+                choices.pop()
+            if not choices:
                 return
-            script = (*tosses[:-1], Toss(tosses[-1].odds, tosses[-1].taken + 1))
-        raise Unwalkable(TOO_MANY)
+            script = (*choices[:-1], Choice(choices[-1].odds, choices[-1].taken + 1))
+        raise NotEnumerable(TOO_MANY)
     finally:
-        coins._obstacle = HIDDEN  # an algorithm that keeps this rng gets real draws from it
+        rng._obstacle = HIDDEN  # an algorithm that keeps this rng gets real draws from it
 
 
 def chance(branch: Branch) -> float:
@@ -63,11 +63,11 @@ def chance(branch: Branch) -> float:
 
 def exact_chance(branch: Branch) -> Fraction:
     """The odds of each choice are scaled to a sum of exactly 1, so all branches sum to 1 too."""
-    return math.prod((_shares(odds)[taken] for odds, taken in branch), start=Fraction(1))
+    return math.prod((_probabilities(odds)[taken] for odds, taken in branch), start=Fraction(1))
 
 
 @lru_cache(maxsize=256)
-def _shares(odds: tuple[float, ...]) -> list[Fraction]:
+def _probabilities(odds: tuple[float, ...]) -> list[Fraction]:
     total = sum(meant := list(map(_meant, odds)))
     return [each / total for each in meant]
 
@@ -78,7 +78,7 @@ def _meant(value: float) -> Fraction:
     return simple if float(simple) == value else Fraction(value)
 
 
-class _Coins(np.random.Generator):
+class ScriptedGenerator(np.random.Generator):
     """A Generator whose discrete draws follow a script, and then take their first options.
 
     Each call is first made on a real one, for numpy's own errors, shapes and types. Once the
@@ -87,7 +87,7 @@ class _Coins(np.random.Generator):
     """
 
     _script: Branch
-    _tosses: list[Toss]
+    _made: list[Choice]
     _ways: int
 
     def _start(self, most: int) -> None:
@@ -168,14 +168,14 @@ class _Coins(np.random.Generator):
         options = [option for option in range(n) if odds[option] > 0]
         picks: list[int] = []
         while len(picks) < count and not self._obstacle:
-            taken = self._toss([odds[option] for option in options])
+            taken = self._choose([odds[option] for option in options])
             picks.append(options[taken] if replace else options.pop(taken))
         return None if self._obstacle else picks
 
-    def _toss(self, odds: Sequence[float]) -> int:
-        depth = len(self._tosses)
+    def _choose(self, odds: Sequence[float]) -> int:
+        depth = len(self._made)
         taken = min(self._script[depth].taken, len(odds) - 1) if depth < len(self._script) else 0
-        self._tosses.append(Toss(tuple(odds), taken))
+        self._made.append(Choice(tuple(odds), taken))
         self._ways *= len(odds)
         if self._ways > _OVERESTIMATE * self._most:
             self._obstacle = TOO_MANY
@@ -183,13 +183,13 @@ class _Coins(np.random.Generator):
 
 
 def _as_obstacle(name: str) -> property:
-    def real_one(coins: _Coins) -> Any:
-        coins._obstacle = f"it uses rng.{name}"
-        return getattr(coins._real, name)
+    def real_one(rng: ScriptedGenerator) -> Any:
+        rng._obstacle = f"it uses rng.{name}"
+        return getattr(rng._real, name)
 
     return property(real_one)
 
 
-for _name in set(dir(np.random.Generator)) - set(vars(_Coins)):
+for _name in set(dir(np.random.Generator)) - set(vars(ScriptedGenerator)):
     if not _name.startswith("_"):
-        setattr(_Coins, _name, _as_obstacle(_name))
+        setattr(ScriptedGenerator, _name, _as_obstacle(_name))

@@ -10,7 +10,7 @@ from ..evidence.user_function import Function
 
 
 @dataclass(frozen=True)
-class Promise:
+class CaseGuarantee:
     """What is guaranteed on one case. ``algorithm`` takes the instance and a seed."""
 
     algorithm: Callable[[Instance, Any], Any]

@@ -16,8 +16,8 @@ from fairk import InputError, Instance
 from fairk.theory.support.progress import Deadline
 from fairk.verify import check_file, falsify, load_witness
 from fairk.verify.evidence.witness import Run
-from fairk.verify.guarantees.coins import Unwalkable, branches, exact_chance
-from fairk.verify.guarantees.outcomes import is_repeatable, walk
+from fairk.verify.guarantees.outcomes import enumerate_runs, is_repeatable
+from fairk.verify.guarantees.random_choices import NotEnumerable, branches, exact_chance
 from support import ROOT
 
 ONE_CENTER = {"k": 1, "candidates": "clients", "radii": None, "in_expectation": True}
@@ -80,7 +80,7 @@ def until_heads(rng):
     ],
 )
 def test_what_cannot_be_walked_says_why(draw, why):
-    with pytest.raises(Unwalkable, match=why):
+    with pytest.raises(NotEnumerable, match=why):
         list(branches(draw, 100))
 
 
@@ -126,7 +126,7 @@ def test_the_worst_mean_is_that_of_the_worst_instance():
     assert report.worst_cost_ratio == pytest.approx(costs @ weights / weights.sum() / costs.min())
 
 
-def test_a_sampled_mean_does_not_echo_the_promise():
+def test_a_sampled_mean_does_not_echo_the_guarantee():
     """The mean is 1.9 everywhere, and the highest of many samples would be just under 2.5."""
 
     def gamble(instance, rng):
@@ -139,7 +139,7 @@ def test_a_sampled_mean_does_not_echo_the_promise():
     assert abs(report.worst_cost_ratio - 1.9) < 0.4 and report.nearest < 0.92
 
 
-def test_other_coins_beside_rng_refute_no_true_promise():
+def test_other_coins_beside_rng_refute_no_true_guarantee():
     own = np.random.default_rng(0)
     report = falsify(lambda x, rng: by_weight(x, own), cost=2, max_examples=40, **ONE_CENTER)
     assert report.verdict == "survived" and "only source" in report.why_sampled
@@ -150,10 +150,10 @@ def test_a_second_walk_must_agree_on_every_branch(last, is_same):
     def among(sites):
         return lambda rng: SimpleNamespace(run=Run([int(rng.choice(sites))]))
 
-    assert is_repeatable(among([0, last]), walk(among([0, 1]), 9, Deadline())) == is_same
+    assert is_repeatable(among([0, last]), enumerate_runs(among([0, 1]), 9, Deadline())) == is_same
 
 
-def test_an_rng_that_is_kept_refutes_no_true_promise():
+def test_an_rng_that_is_kept_refutes_no_true_guarantee():
     def keeper(instance, rng):
         kept.append(rng)
         return by_weight(instance, kept[0])
@@ -162,7 +162,7 @@ def test_an_rng_that_is_kept_refutes_no_true_promise():
     assert falsify(keeper, cost=2, max_examples=40, **ONE_CENTER).verdict == "survived"
 
 
-def test_a_promise_for_every_run_meets_the_rarest_branch():
+def test_a_guarantee_for_every_run_meets_the_rarest_branch():
     def unlucky(instance, rng):
         costs = instance.weights @ instance.distances()
         return [rng.choice([costs.argmin(), costs.argmax()], p=[1 - 1e-12, 1e-12])]
