@@ -94,7 +94,7 @@ class _FairClustering(
         if not isinstance(seed, np.random.Generator):
             seed = int(check_random_state(seed).randint(2**31 - 1))
         sample_weight = _by_label("sample_weight", sample_weight, X)
-        radii = _by_label("radii", radii, X)
+        radii = _in_unit_of(X, _by_label("radii", radii, X))
         X = self._validated(X, reset=True)
         if len(X) < k:
             raise InputError(f"n_samples={len(X)} is less than n_clusters={k}. Lower n_clusters.")
@@ -284,6 +284,14 @@ class FairKMedoids(_FairClustering):
         return self.metric == "precomputed"
 
     def _validated(self, X: Any, *, reset: bool = False) -> Floats:
+        # scikit-learn would advise .toarray() and .reshape(), which change what the numbers mean.
+        if self._is_precomputed and hasattr(X, "toarray"):
+            raise InputError(
+                "X is sparse, and metric='precomputed' takes every distance. If its entries are "
+                "the edges of a graph, pass Instance.from_graph(X, k).distances()."
+            )
+        if self._is_precomputed and reset and getattr(X, "ndim", 2) == 1:
+            raise InputError("X is a vector. If it comes from SciPy's pdist, pass squareform(X).")
         array = super()._validated(X, reset=reset)
         if reset:
             self._columns = self._column_order(with_row_names(X), array)
@@ -339,6 +347,15 @@ def _by_label(name: str, values: Any, X: Any) -> Any:
     if not has_index(X):
         return values
     return in_row_order(name, values, axis_names(X, "index"), len(X), is_indexed=True)
+
+
+def _in_unit_of(X: Any, radii: Any) -> Any:
+    """Durations are read in minutes, while a plain radius could be in the unit of ``X``."""
+    if radii is None or isinstance(radii, str) or in_minutes(X) is None:
+        return radii
+    if (minutes := in_minutes(radii)) is None and np.asarray(X).dtype != "timedelta64[m]":
+        raise InputError("X holds durations, and radii have no unit. Pass them as durations too.")
+    return radii if minutes is None else minutes
 
 
 def _checked_weights(sample_weight: Any, n: int) -> Floats:

@@ -126,17 +126,8 @@ def read_instance(
         raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
     options = (radii, weights, candidates, *(_as_list(columns) or ()))
     named = tuple(fold(option) for option in options if isinstance(option, str))
-    source = Source(
-        name_of(file),
-        notes or _ignore,
-        encoding,
-        decimal,
-        header,
-        sheet,
-        skip_bad_rows,
-        named,
-        format,
-    )
+    name, notes = name_of(file), notes or _ignore
+    source = Source(name, notes, encoding, decimal, header, sheet, skip_bad_rows, named, format)
     names_column = isinstance(candidates, str) and _split_key(candidates) is None
     content = _content(file, source)
     request = Request(

@@ -4,7 +4,7 @@ import contextlib
 import importlib.util
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +48,19 @@ def one_system(systems: Iterable[Any]) -> str | None:
             f"{max(found):.40}. Transform them to one."
         )
     return min(found, default=None)
+
+
+def are_other_codes(cells: Sequence[str]) -> bool:
+    """Whether a column such as "crs" holds codes that name no systems, as railway stations do."""
+    return len(cells) > 2 and all(re.fullmatch(r"[A-Z]{3}|[A-Z]\d+|", cell) for cell in cells)
+
+
+def require_one_zone(name: str, cells: Sequence[str]) -> None:
+    """Each UTM zone is a plane of its own. A mere "zone" is one only if written like 32T."""
+    pattern = r"0?(\d+) ?[A-Za-z]*" if "utm" in name.lower() else r"0?(\d\d?) ?[C-X]"
+    zones = [re.fullmatch(pattern, cell) for cell in cells if cell]
+    if all(zones):
+        one_system(f"UTM zone {zone[1]}" for zone in zones if zone)
 
 
 def locate(

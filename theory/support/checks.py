@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Sized
+from collections.abc import Mapping, Sized
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -83,6 +83,8 @@ def reject_masked(name: str, values: Any) -> None:
         masks = [np.ma.getmaskarray(row).any() for row in values]
     elif isinstance(values, np.ma.MaskedArray):
         masks = np.atleast_1d(np.ma.getmaskarray(values))  # type: ignore[assignment]
+        if values.dtype.names:  # a record's mask has a field per column
+            masks = [np.ma.flatten_mask(record).any() for record in masks]
     else:
         return
     if np.any(masks):
@@ -128,6 +130,8 @@ def per_client(name: str, values: Any, n_clients: int, *, infinite: bool) -> Flo
 def index_array(name: str, values: Any, count: int, names: Names | None = None) -> Indices:
     """A non-empty list of positions in ``range(count)``. Text is looked up in ``names``."""
     reject_masked(name, values)
+    if isinstance(values, Mapping):  # a solver's {site: 0 or 1} would open all its keys
+        reject_indicator(name, values, count)
     try:
         array = np.asarray(values if isinstance(values, np.ndarray) else list(values))
     except (TypeError, ValueError):
@@ -153,6 +157,7 @@ def index_array(name: str, values: Any, count: int, names: Names | None = None) 
 
 def reject_indicator(name: str, values: Any, count: int, wanted: str = "indices") -> None:
     """Refuse a 0 or a 1 for each of ``count`` places, which a list of places could also be."""
+    values = list(values.values()) if isinstance(values, Mapping) else values
     is_flat = isinstance(values, Sized) and getattr(values, "ndim", 1) == 1
     if not (is_flat and len(values) == count > 2):
         return

@@ -26,6 +26,7 @@ from ..tables.table import Table, listed
 from ..tables.tabulating import table_from_records
 
 _WHOLE = re.compile(r"(0|-?[1-9]\d*)(\.0+)?")
+_WAY_BACK = re.compile(r"reverse[_ ]?(?=cost|len|dist|time|weight)", re.IGNORECASE)
 _CHOOSE_COLUMN = "--columns FROM,TO,LENGTH, or count edges with --columns FROM,TO"
 _CHOOSE_ATTRIBUTE = "--columns, or count edges with --columns none"
 
@@ -67,7 +68,12 @@ def _two_way_edges(roles: Roles, pairs: Endpoints, lengths: Floats) -> Mask:
     """The rows of a directed list that also run back. Signs of a direction get a question."""
     table, directed, cause = roles.table, roles.request.directed, ""
     is_one_way = np.ones(len(lengths), bool)
-    marks = [c for c in roles.free if fold(c.name) in ("oneway", "isoneway", "directed")]
+    marks = [c for c in roles.free if _marks_one_way(c)]
+    for back in (c for c in roles.free if directed is not False and _WAY_BACK.match(c.name)):
+        forth = [table.values(c) for c in roles.free if c.name == _WAY_BACK.sub("", back.name)]
+        if (table.values(back) != (forth or [lengths])[0]).any():
+            remedy = "Move it to rows of its own and pass --directed, or --undirected to ignore it."
+            raise table.source.error(f"column {back} measures the way back. {remedy}")
     if marks and directed is not False:
         roles.take("one-way marks", marks[:1])
         is_one_way = yes_or_no(table, marks[0], "Write yes or no, or pass --undirected.")
@@ -80,6 +86,12 @@ def _two_way_edges(roles: Roles, pairs: Endpoints, lengths: Floats) -> Mask:
     if cause and directed is None:
         raise table.source.error(f"{cause}. Pass --directed, or --undirected to ignore that.")
     return ~is_one_way & bool(directed)
+
+
+def _marks_one_way(column: Column) -> bool:
+    if (name := fold(column.name)) in ("type", "direction", "dir"):
+        return any(fold(cell) in ("directed", "forward", "backward") for cell in column.distinct)
+    return name in ("oneway", "isoneway", "directed")
 
 
 def instance_from_graphml(data: bytes, request: Request) -> Instance:
@@ -161,10 +173,8 @@ def _length_column(table: Table, free: list[Column], how_to_choose: str) -> list
     if options and not names_a_length(options[0].name):
         options += [column for column in named if column not in options]
     if len(options) > 1 or (unclear and not options):
-        raise table.source.error(
-            f"the edges' length may be in any of the columns {listed(options or unclear)}. "
-            f"Choose with {how_to_choose}."
-        )
+        cause = f"the edges' length may be in any of the columns {listed(options or unclear)}"
+        raise table.source.error(f"{cause}. Choose with {how_to_choose}.")
     return options
 
 

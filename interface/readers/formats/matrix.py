@@ -46,7 +46,7 @@ def instance_from_matrix(table: Table, request: Request) -> Instance:
     matrix = _distances(table, columns, is_labelled=rows is not None and rows == names)
     unit = table.convert(matrix, [column.unit for column in columns])
     roles.flag_total(columns)
-    table.usable_rows("Correct it; inf marks a pair that is unreachable.")
+    table.usable_rows("Correct it; inf marks a pair that is unreachable. A place is 0 from itself.")
     is_unnamed = rows in (None, list(map(str, range(len(matrix))))) and not (request.columns or own)
     if is_unnamed and 1 in matrix.shape and matrix.size > 1 and is_condensed(matrix.size):
         if names not in (None, ["0"]):

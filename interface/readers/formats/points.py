@@ -9,7 +9,7 @@ import pandas as pd
 
 from fairk.theory import Instance
 from fairk.theory.distances.points import PointSpace, are_far_apart, standardized
-from fairk.theory.distances.systems import DEGREES, Located, holds_angles, locate
+from fairk.theory.distances.systems import DEGREES, Located, holds_angles, locate, require_one_zone
 from fairk.theory.support.arrays import Mask
 from fairk.theory.support.checks import per_row
 from fairk.theory.support.labels import compass, is_longitude_first, unit_of_axis
@@ -24,8 +24,6 @@ from ..meaning.roles import Roles
 from ..tables.column import Column
 from ..tables.geometry import geometry_columns, points_in, system_in_a_column
 from ..tables.table import Table, listed
-
-_EAST_WEST = ("lon", "x")
 
 
 class Points(NamedTuple):
@@ -116,6 +114,9 @@ def _on_the_map(
         if axes and compass(axes[0].name) == "lat":
             is_on_a_map = system or target or any(column.system for column in shapes)
             axes, system = axes[::-1], DEGREES if is_on_a_map else None
+        elif axes and not system and (table.values(axes[0]) > 1e5).all():
+            for column in (c for c in table.columns if "zone" in c.name.lower()):
+                require_one_zone(column.name, column.distinct)
         if not (axes and system):
             return chosen, Located(np.empty((0, 2)), None, request.is_geographic)
         axes += [column for column in chosen if column not in axes]
@@ -147,7 +148,7 @@ def _sites(table: Table, clients: Any, where: Located, request: Request) -> Any:
             f"{listed(table.columns)}. Name the coordinates alike in both."
         )
     firsts = {compass(names[0]) for names in (wanted, frame.columns)}
-    if is_map and all(firsts) and len({first in _EAST_WEST for first in firsts}) > 1:
+    if is_map and all(firsts) and len({first in ("lon", "x") for first in firsts}) > 1:
         frame = frame.iloc[:, [1, 0, *range(2, frame.shape[1])]]
     frame = frame * np.nan_to_num(conversion(sites.where.unit or "", where.unit or ""), nan=1)
     system, points = sites.where.system, frame.to_numpy()

@@ -134,7 +134,8 @@ def _letters_elsewhere(table: Table, column: Column) -> np.ndarray:
         if (is_named and role) or (is_beside and not other.name):
             return found[other]
         is_harmless = only_describes(other.name) or not marks[other] & {"S", "W"}
-        if role and (is_beside or has_both) and not (is_harmless or table.values(column).min() < 0):
+        is_suspect = (role and has_both) or (role in ("lat", "lon") and is_beside)
+        if is_suspect and not (is_harmless or table.values(column).min() < 0):
             raise table.source.error(
                 f"column {other} may give the signs of column {column}. If it does, rename it to "
                 "hemisphere. Otherwise remove it."

@@ -16,8 +16,8 @@ from ..tables.table import Table
 from .evidence import counts_rows, is_identifier, is_label, names_a_place
 from .request import Request
 
-_YES = {"1", "true", "t", "yes", "y", "x", "ja", "oui"}
-_NO = {"0", "false", "f", "no", "n", "", "nein", "non"}
+_YES = {"1", "true", "t", "yes", "y", "x", "ja", "oui", "directed", "forward"}
+_NO = {"0", "false", "f", "no", "n", "", "nein", "non", "undirected", "both"}
 _MARK_SITES = "--candidates takes a column of yes/no, true/false or 1/0, or a file of sites."
 
 Namings = Sequence[Sequence[Any]]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairk.theory.distances.shapes import SHAPE, decode
-from fairk.theory.distances.systems import one_system
+from fairk.theory.distances.systems import are_other_codes, one_system
 from fairk.theory.support.arrays import Floats
 
 from .column import Column
@@ -26,4 +26,4 @@ def points_in(table: Table, column: Column) -> tuple[Floats, str | None]:
 
 def system_in_a_column(table: Table) -> str | None:
     named = [c for c in table.columns if c.name.lower() in ("crs", "srs", "srid", "epsg")]
-    return one_system(cell for column in named for cell in column.distinct)
+    return one_system(cell for c in named if not are_other_codes(c.distinct) for cell in c.distinct)
