@@ -157,15 +157,16 @@ def index_array(name: str, values: Any, count: int, names: Names | None = None) 
 
 def reject_indicator(name: str, values: Any, count: int, wanted: str = "indices") -> None:
     """Refuse a 0 or a 1 for each of ``count`` places, which a list of places could also be."""
-    values = list(values.values()) if isinstance(values, Mapping) else values
+    how = "numpy.flatnonzero finds " + ("them" if wanted == "indices" else "only their positions")
+    if isinstance(values, Mapping):
+        values, how = list(values.values()), "the keys whose value is 1"
     is_flat = isinstance(values, Sized) and getattr(values, "ndim", 1) == 1
     if not (is_flat and len(values) == count > 2):
         return
     if all(isinstance(x, Real | np.bool_) and x in (0, 1) for x in values) and any(values):
         raise InputError(
             f"{name} has a 0 or a 1 for each of the {count} places. If the ones mark the chosen "
-            f"places, pass their {wanted}: numpy.flatnonzero finds them. Otherwise list each "
-            "place once."
+            f"places, pass their {wanted}: {how}. Otherwise list each place once."
         )
 
 

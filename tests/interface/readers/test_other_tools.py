@@ -66,9 +66,9 @@ def test_an_empty_diagonal_is_not_told_to_be_unreachable():
 
 def test_a_solvers_dict_of_zeros_and_ones():
     instance, opened = fairk.Instance.from_distances(MATRIX, 1), {0: 0.0, 1: 1.0, 2: 0.0, 3: 0.0}
-    with pytest.raises(fairk.InputError, match="a 0 or a 1"):
+    with pytest.raises(fairk.InputError, match="the keys whose value is 1"):
         instance.evaluate(opened)
-    with pytest.raises(fairk.InputError, match="a 0 or a 1"):
+    with pytest.raises(fairk.InputError, match="the keys whose value is 1"):
         fairk.Instance.from_distances(MATRIX, 1, candidates=opened)
 
 
