@@ -87,10 +87,10 @@ def _keepers_are_near(example: Example) -> Inequality | list[Inequality] | None:
         return _captor_is_near(example, theta)
     d, radii, items = example.distances, example.radii, []
     for a, b in itertools.permutations(seeding(example.instance, gamma), 2):
-        # Per point near a: no point of b's zone is nearer to it than the farthest in a's own zone.
+        # Per point near a: all of a's zone is nearer to it than any point of b's, with no tie.
         own = (d - _overshoot(d[a], theta * radii[a])).max(axis=1)
         other = (d + _overshoot(d[b], theta * radii[b])).min(axis=1)
-        items.append(Inequality(own, other + 2 * _overshoot(d[a], radii[a])))
+        items.append(Inequality(int(((d[a] <= radii[a]) & (own >= other)).any()), 0))
     return items
 
 
@@ -121,13 +121,13 @@ LINEAR_CLAIMS = [
     ),
     LinearClaim(
         ("theorem-1.2-fairness",),
-        "γ = 3",
+        "γ = θ = 3",
         _zones_give_fairness(3, 3),
         (Size(1, 4, 2), Size(4, 5, 2)),
     ),
     LinearClaim(
         ("theorem-1.1-cost",),
-        "γ = 6, ε = 0.1",
+        "γ = 6, ε = 0.1, default start",
         anchored_local_search,
         (Size(1, 3, 2),),
         bounds={"cost": cost_factor(6, 0.1), "fairness": 7},
@@ -148,7 +148,7 @@ LINEAR_CLAIMS = [
         "",
         _claim(
             "From a point within an anchor's radius, its keeper is at most 9 times as far as the "
-            "nearest centre, and no other anchor's zone is nearer.",
+            "nearest centre, and no other anchor's zone is as near.",
             _keepers_are_near,
         ),
         (Size(1, 4, 2), Size(10, 5, 2)),
