@@ -43,6 +43,8 @@ class Observation(NamedTuple):
     #: What is wrong with this run, whatever the distances.
     fault: str = ""
     error: Exception | None = None
+    #: Whether a bound on the cost, the fairness or the number of centres applied.
+    is_bounded: bool = False
 
 
 class Excess(NamedTuple):
@@ -160,7 +162,8 @@ class AlgorithmStatement(Statement):
             own, theirs = objective(instance, list(centers)), objective(instance, list(other))
             sides.append((own, cost * theirs))
             return Observation((centers, None, fairness, other), sides)
-        return Observation((centers, cost, fairness, None), sides)
+        is_bounded = any(bound is not None for bound in (cost, fairness, most))
+        return Observation((centers, cost, fairness, None), sides, is_bounded=is_bounded)
 
     def excesses(self, seen: Observation, instance: SymbolicInstance) -> list[Excess]:
         (centers, cost, fairness, other), found = seen.answer, super().excesses(seen, instance)

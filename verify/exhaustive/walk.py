@@ -166,6 +166,31 @@ class _Again(Replay):
         return super().pick(count) if replayed else int(not next(self._limited))
 
 
+class _TieFinder(Follower):
+    """Notes the first comparison that doubles may decide otherwise than real numbers do."""
+
+    def __init__(self, values: Mapping[str, float], course: Course) -> None:
+        super().__init__(values)
+        self._course, self._scale = course, max(values.values(), default=0)
+        self._is_inexact = self._scale > 2**40 or any(v % 2**-10 for v in values.values())
+        #: How long the course was then. Rounding explains no difference before that.
+        self.first_tie: int | None = None
+
+    def _record(self, condition: Condition) -> None:
+        for form, _ in self.values.reasons(condition) if self.first_tie is None else ():
+            if abs(self.values.of(form)) <= 1e-12 * self._scale and self._may_round(form):
+                self.first_tie = len(self._course)
+
+    def _may_round(self, form: Form) -> bool:
+        terms = [(term, c) for term, c in form.terms if self.values.of_term(term)]
+        numbers = [form.constant, *(c for _, c in terms)]
+        return (
+            self._is_inexact
+            or any(1024 % number.denominator for number in numbers)
+            or any(self._may_round(inner) for term, _ in terms for inner in term.arguments)
+        )
+
+
 class Walk:
     """One task: some of the paths that begin as one of ``waiting`` does.
 
@@ -222,7 +247,7 @@ class Walk:
         else:
             self._watcher.check_state()
             self._compare_with_floats(walker, seen, course)
-            is_tested = seen.answer is not None or bool(seen.sides)
+            is_tested = seen.is_bounded or bool(seen.sides)
             self.progress.paths.append(Path(tuple(walker.steps), questions, is_tested))
         return True
 
@@ -255,14 +280,11 @@ class Walk:
         if usual_course == course and _agree(seen, usual, Valuation(values)):
             return
         # An unstable sort, or the rounding of the example, may have led it to another path.
-        follower, course = Follower(values), Course()
+        follower = _TieFinder(values, course := Course())
         seen, _ = self._traced(follower, _Again(walker.picks, self._instance.limited), course)
         if usual_course == course and _agree(seen, usual, follower.values):
             return
-        scale = max(values.values(), default=0)
-        slack = [abs(follower.values.of(each.form)) for each in follower.constraints]
-        rounds = follower.rounds or scale > 2**40 or any(v % 2**-10 for v in values.values())
-        if rounds and min(slack, default=math.inf) <= 1e-12 * scale:
+        if (tie := follower.first_tie) is not None and course[:tie] == usual_course[:tie]:
             return  # doubles round on this example, and so fall on the other side of a tie
         raise Obstacle(
             "The function does not do the same on symbols as on floats, so its paths prove "

@@ -235,8 +235,9 @@ def _state_of(functions: Any) -> list[Any]:
 
 
 def _snapshot(item: Any) -> Any:
-    if callable(item):
-        return id(item)
+    if callable(item):  # what functools.cache holds is hidden, so each use counts as a change
+        is_cache = hasattr(type(item), "cache_info") and is_users({"__name__": item.__module__})
+        return item.cache_info() if is_cache else id(item)
     if isinstance(item, GeneratorType):  # its state is hidden, so it counts as changed
         return object()
     try:

@@ -34,11 +34,11 @@ _SAME_ON_OBJECTS = """
     all amax amin any append argmax argmin argpartition argsort argwhere array_equal array_split
     atleast_1d atleast_2d average block broadcast_arrays broadcast_to choose clip column_stack
     compress concatenate copy copyto count_nonzero cumsum delete diag diagonal diff dot einsum
-    expand_dims extract fill_diagonal flatnonzero flip full_like hstack inner insert max mean min
-    moveaxis ndim nonzero ones_like outer partition ptp put put_along_axis putmask ravel repeat
-    reshape roll select shape size sort split squeeze stack sum swapaxes take take_along_axis
-    tensordot tile trace transpose tril tril_indices_from triu triu_indices_from vstack where
-    zeros_like
+    expand_dims extract fill_diagonal flatnonzero flip fliplr flipud full_like hstack inner insert
+    max mean min moveaxis ndim nonzero ones_like outer partition ptp put put_along_axis putmask
+    ravel repeat reshape roll select shape size sort split squeeze stack sum swapaxes take
+    take_along_axis tensordot tile trace transpose tril tril_indices_from triu triu_indices_from
+    vstack where zeros_like
 """.split()  # noqa: SIM905
 
 
@@ -200,7 +200,12 @@ def _on_floats(function: Callable[..., Any], arguments: Any, options: dict[str, 
     ]
     count = len(arguments)
     result = function(*floats[:count], **dict(zip(options, floats[count:], strict=True)))
+    parts = result if type(result) in (tuple, list) else [result]
+    returned = [part for part in parts if isinstance(part, np.ndarray)]
     for value, old, new in zip(given, before, floats, strict=True):
+        is_viewed = old is not None and any(np.may_share_memory(x, new) for x in returned)
+        if is_viewed and options.get("out") is None:  # a write into it would reach only the copy
+            refuse(f"np.{function.__name__} is not traced. Take a view by slicing, or with .T.")
         if old is not None and not np.array_equal(old, new, equal_nan=True):
             value[...] = new
     return options["out"] if options.get("out") is not None else wrapped(result)

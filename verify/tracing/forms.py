@@ -29,8 +29,8 @@ class Form(NamedTuple):
     def times(self, factor: Exact) -> "Form":
         if factor == 1:
             return self
-        terms = [(term, _simplest(c * factor)) for term, c in self.terms] if factor else ()
-        return Form(tuple(terms), self.constant and _simplest(self.constant * factor))
+        terms = [(term, simplest(c * factor)) for term, c in self.terms] if factor else ()
+        return Form(tuple(terms), self.constant and simplest(self.constant * factor))
 
     def minus(self, other: "Form") -> "Form":
         return total((self, other.times(-1)))
@@ -43,7 +43,7 @@ class Form(NamedTuple):
         return sign * self.constant >= 0
 
 
-def _simplest(number: Exact) -> Exact:
+def simplest(number: Exact) -> Exact:
     return number.numerator if number.denominator == 1 else number
 
 
@@ -57,8 +57,8 @@ def total(forms: Iterable[Form]) -> Form:
     for terms, own in forms:
         constant += own
         for term, coefficient in terms:
-            sums[term] = _simplest(sums[term] + coefficient) if term in sums else coefficient
-    return Form(tuple(sorted([item for item in sums.items() if item[1]])), _simplest(constant))
+            sums[term] = simplest(sums[term] + coefficient) if term in sums else coefficient
+    return Form(tuple(sorted([item for item in sums.items() if item[1]])), simplest(constant))
 
 
 @lru_cache(maxsize=1 << 14)

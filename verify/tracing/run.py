@@ -45,8 +45,6 @@ class Decider:
     def __init__(self) -> None:
         #: The first thing that could not be traced, even if the function caught the exception.
         self.refusal: Untraceable | None = None
-        #: Whether the run used a constant with which doubles round.
-        self.rounds = False
         #: The operands and the place of the last ``<``.
         self.last_comparison: tuple[int, ...] = ()
         self._known: dict[Condition, bool] = {}
@@ -100,13 +98,13 @@ class Follower(Decider):
 
     def choose(self, alternatives: Sequence[Condition]) -> int:
         taken = next(i for i, each in enumerate(alternatives) if self.values.holds(each))
-        self.constraints += self.values.reasons(alternatives[taken])
+        self._record(alternatives[taken])
         return taken
 
     def least(self, forms: Sequence[Form], *, stable: bool = True) -> int:
         values = [self.values.of(form) for form in forms]
         taken = values.index(min(values))
-        self.constraints += self.values.reasons(_is_least(tuple(forms), taken, stable))
+        self._record(_is_least(tuple(forms), taken, stable))
         return taken
 
     def order(self, forms: Sequence[Form], *, stable: bool, kth: int | None = None) -> list[int]:
@@ -120,10 +118,11 @@ class Follower(Decider):
             order = values.argpartition(kth).tolist()
             pairs = [(i, order[kth]) for i in order[:kth]] + [(order[kth], j) for j in order[kth:]]
         for i, j in pairs:
-            self.constraints += self.values.reasons(
-                below(forms[i], forms[j], strict=stable and j < i)
-            )
+            self._record(below(forms[i], forms[j], strict=stable and j < i))
         return order
+
+    def _record(self, condition: Condition) -> None:
+        self.constraints += self.values.reasons(condition)
 
 
 #: The decider of the run that is being traced.

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .forms import Condition, Exact, Form, all_of, below, extreme, negation, total
+from .forms import Condition, Form, all_of, below, extreme, negation, simplest, total
 from .run import ACTIVE, decider, is_users, refuse
 
 _NUMBERS = (int, float, Fraction, np.integer, np.floating, np.bool_)
@@ -31,16 +31,10 @@ def lifted(value: Any) -> Form | float:
     if not isinstance(value, _NUMBERS):
         refuse(getattr(value, "why", f"A symbol meets a {type(value).__name__}. Use real numbers."))
     if not isinstance(value, float | np.floating):
-        return Form((), _noted(value) if isinstance(value, Fraction) else int(value))
+        return Form((), simplest(value) if isinstance(value, Fraction) else int(value))
     if not math.isfinite(value):
         return float(value) if value == value else refuse(_NAN)
-    return Form((), int(value) if value.is_integer() else _noted(Fraction(float(value))))
-
-
-def _noted(constant: Fraction) -> Exact:
-    if 1024 % constant.denominator and (active := ACTIVE.get()) is not None:
-        active.rounds = True
-    return constant.numerator if constant.denominator == 1 else constant
+    return Form((), int(value) if value.is_integer() else Fraction(float(value)))
 
 
 def add(*values: Any) -> Any:

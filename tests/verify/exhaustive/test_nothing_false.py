@@ -13,7 +13,7 @@ import pytest
 from numpy import argsort
 
 import fairk
-from fairk.verify import prove
+from fairk.verify import Inequality, prove
 from support import slow
 
 OPTIMAL = {"cost": 1, "k": 1, "clients": 3, "radii": None}
@@ -54,6 +54,15 @@ def in_place(d):
     return False
 
 
+def through_a_view_of_zeros(view):
+    def test(d):
+        zeros = np.zeros((1, 1))
+        view(zeros)[0] = max(0, d[0, 1] - 17 * d[0, 2] - 1000)
+        return zeros[0, 0] > 0
+
+    return test
+
+
 def through_a_mask(d):
     mask = d < 0
     mask.reshape(-1)[0] = is_rare(d)
@@ -80,6 +89,7 @@ FOUND = {
     "a narrow band": lambda d: 2 * d[0, 2] + 1e-6 < d[0, 1] < 2 * d[0, 2] + 2e-6,
     "a constant inside a min": lambda d: min(d[0, 1], 5) > d[0, 2] + 4.5,
     "a write through a view": in_place,
+    "a write through a view of zeros": through_a_view_of_zeros(np.flipud),
     "a write into a mask": through_a_mask,
     "inf - inf": nan_is_not_equal,
     "0 * inf": zero_times_infinity,
@@ -126,6 +136,11 @@ def hidden_chance(d):
     return random() < 1e-9
 
 
+@cache
+def shared_generator():
+    return np.random.default_rng(0)
+
+
 LOG, GENERATOR, COUNTER = [], np.random.default_rng(0), itertools.count()
 STREAM = (i > 10**6 for i in itertools.count())
 STOPPED = {
@@ -161,6 +176,8 @@ STOPPED = {
     "an iterator": (lambda d: next(COUNTER) > 10**6, "outlives the call"),
     "a generator": (lambda d: next(STREAM), "outlives the call"),
     "a global Generator": (lambda d: GENERATOR.random() < 1e-9, "outlives the call"),
+    "a cached Generator": (lambda d: shared_generator().random() < 1e-9, "outlives the call"),
+    "a view that is not traced": (through_a_view_of_zeros(np.rot90), "np.rot90 is not traced"),
     "np.random": (lambda d: np.random.rand() < 1e-9, "random numbers of its own"),
     "random": (hidden_chance, "random numbers of its own"),
     "no seed": (lambda d: np.random.default_rng().random() < 1e-9, "random numbers of its own"),
@@ -179,6 +196,29 @@ def test_what_the_paths_would_miss_stops_the_proof(name):
     test, words = STOPPED[name]
     result = prove(wrong_if(test), **OPTIMAL)
     assert result.verdict == "undecided" and words in result.reason, result
+
+
+@pytest.mark.parametrize("when", [lambda d: is_rare(d) and d[0, 1] > 0, lambda d: not d.any()])
+def test_a_constant_that_rounds_excuses_no_other_difference(when):
+    def algorithm(instance):
+        costs = instance.weights @ (d := instance.distances())
+        return [0, 1] if when(d) and d.dtype == float else [costs.argmin()]
+
+    result = prove(algorithm, weights=[0.1] * 3, **OPTIMAL)
+    assert result.verdict == "undecided" and "not do the same" in result.reason
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"inequality": lambda instance, centers: Inequality(1, 0, met=False)},
+        {"inequality": lambda instance, centers: None},
+        {"cost": lambda instance: None},
+    ],
+)
+def test_a_guarantee_that_never_applies_is_not_proved(terms):
+    result = prove(lambda instance: [0], k=1, clients=3, **terms)
+    assert result.verdict == "undecided" and "nothing was tested" in result.reason
 
 
 def test_without_a_fault_it_is_proved_and_a_fixed_seed_is_no_chance():
