@@ -16,11 +16,11 @@ from .inequality import Inequality, inequalities_in
 Function = Callable[[Any, list[int]], Any]
 
 
-def rounding_error(instance: Instance) -> float:
-    """A generous bound on what rounding leaves of a 0, in a sum of costs or of pure numbers."""
-    distances, power = instance.distances(), instance.power
-    longest = max(1.0, distances.max(where=distances < math.inf, initial=0))
-    return 1e-12 * float(max(1, instance.weights.sum()) * longest ** (power if power < 9 else 1))
+def rounding_error(instance: Instance, least_power: int = 2) -> float:
+    """A generous bound on what rounding leaves of a 0, in a sum of costs, squares or constants."""
+    distances, power = instance.distances(), instance.power if instance.power < 9 else 1
+    longest = min(max(1.0, distances.max(where=distances < math.inf, initial=0)), 1e30)
+    return 1e-12 * float(max(1, instance.weights.sum()) * longest ** max(power, least_power))
 
 
 class ExactCalls:

@@ -184,7 +184,7 @@ def _check_function(witness: Witness, function: Function | None, found: Recheck)
     def value_of(run: Run) -> Interval:
         if _name(run) not in known:
             value = calls.value(run.center_indices or [])
-            if calls.why_inexact and abs(value) < rounding_error(witness.instance):
+            if calls.why_inexact and abs(value) < rounding_error(witness.instance, least_power=1):
                 value = 0
             near = value if value == math.inf else Fraction(approximately(value))
             error = Fraction(0) if near == value else abs(near) / 2**60

@@ -155,6 +155,16 @@ def test_rounding_refutes_no_inequality(convert):
     assert not report.refuted and report.unconfirmed > 0
 
 
+def test_rounding_in_squares_refutes_no_identity():
+    def inequality(instance, centers):
+        nearest = np.asarray(instance.distances()[:, centers].min(axis=1), float)
+        return Inequality(np.linalg.norm(nearest) ** 2 - (nearest**2).sum(), 0)
+
+    large = Instance.from_points([0, 8192, 8192, 8192, 5000], 1, radii=None)
+    report = falsify(lambda _: [0], inequality=inequality, examples=[large], max_examples=60)
+    assert not report.refuted and report.unconfirmed > 0
+
+
 def test_none_claims_nothing():
     report = falsify(lambda _: [0], inequality=lambda x, centers: None, max_examples=20)
     assert report.verdict == "vacuous" and "returned None" in report.why_skipped
