@@ -55,7 +55,7 @@ ROWS = {
     "Double swaps, first k, first gain, k = 4": row(c.swaps(c.first, 2, "first"), 2, 4, k=4),
     "Greedy addition, k = 2": row(c.greedy, math.inf, 1000, k=2),
     "Voronoi iteration, k = 2": row(c.voronoi, math.inf, 1000, k=2),
-    "Reverse greedy, k-center, k = 2": row(c.reverse_greedy, 2, 4, k=2, **CENTER, **OWN),
+    "Reverse greedy, k-center, k = 2": row(c.reverse_greedy, 3, 4, k=2, **CENTER, **OWN),
     "Reverse greedy, k-center, k = 3": row(c.reverse_greedy, 4, 6, k=3, **CENTER, **OWN),
     "Reverse greedy, k-median, k = 1": row(c.reverse_greedy, None, 6, k=1, **OWN),
     "Farthest first, k-center": row(c.farthest_first, 2, **CENTER, **OWN),

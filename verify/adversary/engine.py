@@ -166,7 +166,7 @@ def _turn_after(work: float, max_examples: float) -> float:
     """Tracing gets most of its time early. In all, it works for half as long as the examples."""
     if work > max_examples / 2:
         return math.inf
-    return min(work, _EARLY_WORK) / 4 + max(0, work - _EARLY_WORK)
+    return min(work, _EARLY_WORK) / 2.5 + max(0, work - _EARLY_WORK)
 
 
 def _take_turns(parts: list[_Schedule], trial: Trial[Proof]) -> None:

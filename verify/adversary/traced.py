@@ -131,7 +131,8 @@ class TracedSearch:
 
     def _modes(self) -> list[Any]:
         modes = [Lengths, Weights] if self._family.weights != "unit" else [Lengths]
-        return [m for m in modes if m in self._works or len(self._failures[m]) < _MOST_FAILURES]
+        left = [m for m in modes if m in self._works or len(self._failures[m]) < _MOST_FAILURES]
+        return left if Lengths in left else []  # hill climbing finds weights alone sooner
 
     def _ascend(self, state: _State) -> Proposals[None]:
         stale = turn = 0

@@ -80,7 +80,7 @@ def test_what_cannot_be_traced_is_still_searched(algorithm, why):
         {"geometry": "line", "radii": "natural", "candidates": "clients"},
         {"geometry": "tree", "radii": "tight", "weights": "positive"},
         {"geometry": "graph", "radii": "uniform", "distinct": True, "clients": (3, 5)},
-        {"geometry": "euclidean", "radii": "feasible", "dimension": 2, "power": 2},
+        {"geometry": ("euclidean", "line"), "radii": "feasible", "dimension": 2, "power": 2},
         {"radii": "arbitrary", "feasible": False, "weights": "unit", "power": math.inf},
     ],
 )
