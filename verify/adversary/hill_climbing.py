@@ -197,7 +197,7 @@ class HillClimbing:
 
     def _visit(self, encoding: Encoding, origin: _State) -> Proposals[_State | None]:
         encoding.snap()
-        if encoding.key() == origin.encoding.key():
+        if encoding.equals(origin.encoding):
             return None
         self._steps += 1
         seen = yield encoding

@@ -169,7 +169,7 @@ def falsify(
     load_kernels()
     test = GuaranteeTest(
         lambda case: guarantee_of(
-            *[on(case.instance) for on in (cost_on, fairness_on, centers_on)]
+            cost_on(case.instance), fairness_on(case.instance), centers_on(case.instance)
         ),
         seed=whole_number("seed", seed, least=0),
         error_rate=error_rate,

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import compress
 
 from fairk.theory.problem.guarantee import violates
 from fairk.theory.support.progress import Deadline, listening
@@ -80,9 +81,8 @@ class GuaranteeTest:
         if not guarantee.needs_feasible:  # towards instances that have no solution
             guides.append(min(attempt.reference.least_fairness, 2.0))
         is_plain = not attempt.is_estimate and (attempt.reference.optimum or ratio > fractions[0])
-        answer = attempt.results.worst("cost_ratio" if guarantee.fairness is None else "fairness")[
-            0
-        ]
+        by = "cost_ratio" if guarantee.fairness is None else "fairness"
+        answer, _ = attempt.results.worst(by)
         return Measurement(
             ratio,
             nontrivial,
@@ -171,8 +171,8 @@ def _focus(
     """The worst-served clients, with their centres in the optimum and in the answer."""
     if not (worst_clients and centers):
         return [], []
-    bounds = attempt.guarantee.cost, attempt.guarantee.fairness
-    clients = [c for c, bound in zip(worst_clients, bounds, strict=True) if bound is not None]
+    guarantee = attempt.guarantee
+    clients = [*compress(worst_clients, (guarantee.cost, guarantee.fairness))]
     rows = [attempt.run.distances[client].tolist() for client in clients]
     sets = attempt.reference.centers or centers, centers
     return clients, [min(each, key=row.__getitem__) for each in sets for row in rows]

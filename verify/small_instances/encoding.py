@@ -17,7 +17,13 @@ from fairk.theory.support.arrays import Floats, Indices, Mask, read_only
 
 from ..arithmetic.subsets import nearest_in_each_set
 from .family import Family, Skipped, span
-from .kernels import all_distances, lowest_ranked, natural_radii, round_to_grid
+from .kernels import (
+    all_distances,
+    distances_to_lowest_ranked,
+    lowest_ranked,
+    natural_radii,
+    round_to_grid,
+)
 from .spaces import matrix_space, point_space
 
 # A wider range within one instance would mostly test the LP solvers that algorithms call.
@@ -83,9 +89,11 @@ class Encoding:
     def actual_radii(self, distances: Floats) -> Floats:
         """Per place, for the kinds that do not follow from the distances alone."""
         if self.radii_kind in ("feasible", "tight", "uniform"):
-            needed = np.minimum.reduce(distances.take(self.first_candidates(self.planted_rank), 0))
+            needed = distances_to_lowest_ranked(
+                distances, self.planted_rank, self.is_candidate, self.k
+            )
             if self.geometry == "euclidean":  # a root must be rounded up, and whole is simplest
-                step = GRID if (self.layout % 1).any() else 1.0
+                step = 1.0 if all(map(float.is_integer, self.layout.ravel().tolist())) else GRID
                 needed = np.ceil(needed / step) * step
             if self.radii_kind == "uniform":
                 needed[:] = needed.max(where=self.is_client, initial=0)
@@ -107,7 +115,7 @@ class Encoding:
         other = self._with_arrays(lambda array: array.take(places, 0))
         if not self.has_points:
             other.layout = other.layout.take(places, 1)
-        other.focus = tuple(i for i, place in enumerate(places.tolist()) if place in self.focus)
+        other.focus = tuple([i for i, place in enumerate(places.tolist()) if place in self.focus])
         return other
 
     def copy(self) -> "Encoding":
@@ -122,21 +130,19 @@ class Encoding:
 
     def without(self, place: int) -> "Encoding":
         """A copy that lacks ``place``. Its edges pass to its nearest neighbour."""
-        other = self.copy()
+        other = self
         if not self.has_points:
+            other = self.copy()
             edges = other.layout[place].copy()
             heir = edges.argmin()
             joined = np.minimum(other.layout[heir], edges + edges[heir])
             joined[heir] = np.inf
             other.layout[heir] = other.layout[:, heir] = joined
-        return other.select(np.delete(np.arange(self.size), place))
+        return other.select([*range(place), *range(place + 1, self.size)])
 
     def attend_to(self, clients: Sequence[int], candidates: Sequence[int]) -> None:
-        rows, columns = (
-            self.is_client.nonzero()[0].tolist(),
-            self.is_candidate.nonzero()[0].tolist(),
-        )
-        self.focus = (*[rows[i] for i in clients], *[columns[j] for j in candidates])
+        rows, columns = self.is_client.nonzero()[0], self.is_candidate.nonzero()[0]
+        self.focus = (*map(rows.item, clients), *map(columns.item, candidates))
 
     def snap(self) -> None:
         """Round every number to its grid and its range."""
@@ -150,6 +156,10 @@ class Encoding:
         fields = self.__dict__
         numbers = f"{self.k} {self.seed} {self.exponent} {self.radii_kind}".encode()
         return b"".join([numbers, *[fields[name].tobytes() for name in _ARRAYS]])
+
+    def equals(self, other: "Encoding") -> bool:
+        """Most moves change the layout, which spares them the keys."""
+        return self.layout.tobytes() == other.layout.tobytes() and self.key() == other.key()
 
     def case(self, family: Family) -> Case | None:
         """The case that this stands for; ``None`` if it is not in ``family``."""
@@ -189,7 +199,6 @@ class Encoding:
         instance = Instance(space, int(k), power, read_only(weights), read_only(radii), is_natural)
         if family.where is not None and not family.where(instance):
             raise Skipped("that fail the test given as where")
-        centers = range(k)
-        if k < len(sites):
-            centers = sites.searchsorted(self.first_candidates(self.center_rank)).tolist()
+        ranks = self.center_rank.take(sites).tolist()
+        centers = sorted(range(len(sites)), key=ranks.__getitem__)[:k]
         return Case(instance, tuple(sorted(centers)), self.seed, self.geometry)

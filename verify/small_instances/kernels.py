@@ -18,6 +18,7 @@ def load_kernels() -> None:
     round_to_grid(row, 1.0, 1.0)
     natural_radii(table, first, row, 1)
     lowest_ranked(row, row > 0, 1)
+    distances_to_lowest_ranked(table, row, row > 0, 1)
     serve(table, read_only(row), read_only(row), 1.0, first)
     try_sets(table, read_only(row), read_only(row), 1.0, read_only(first[None]))
 
@@ -79,6 +80,18 @@ def lowest_ranked(rank: Floats, is_candidate: Mask, k: int) -> Indices:
 
 
 @kernel()
+def distances_to_lowest_ranked(
+    distances: Floats, rank: Floats, is_candidate: Mask, k: int
+) -> Floats:
+    """Per place, to the nearest of the candidates that `lowest_ranked` chooses."""
+    nearest = np.full(len(distances), math.inf)
+    for center in lowest_ranked(rank, is_candidate, k):
+        for place in range(len(distances)):
+            nearest[place] = min(nearest[place], distances[center, place])
+    return nearest
+
+
+@kernel(inline="always")
 def serve(
     distances: Floats, weights: Floats, radii: Floats, power: float, centers: Indices
 ) -> tuple[float, float, int, int]:
