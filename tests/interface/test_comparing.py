@@ -40,7 +40,8 @@ def test_each_method_stands_beside_the_optimum():
 
 
 def test_opt_is_found_though_no_exact_method_is_named():
-    comparison = fairk.compare(INSTANCE, [("anchored", {"swap_size": 1})])
+    with pytest.warns(UserWarning, match="With swap_size=1"):
+        comparison = fairk.compare(INSTANCE, [("anchored", {"swap_size": 1})])
     (row,) = comparison
     assert comparison.optimum == pytest.approx(plain_optimum(INSTANCE))
     assert row.method == "anchored swap_size=1"

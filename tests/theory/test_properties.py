@@ -80,6 +80,7 @@ def test_theorem_1_1_from_a_start_that_no_move_takes_to_the_optimum(seed):
     assert solution.cost <= bound and solution.fairness <= gamma + 1
 
 
+@pytest.mark.filterwarnings("ignore:With swap_size=1")
 @given(
     instances(radii=FEASIBLE),
     st.sampled_from([(0.01, None), (0.5, None), (0.01, 1), (0.01, 2), (0.3, 1)]),

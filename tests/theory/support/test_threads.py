@@ -51,8 +51,10 @@ def run():
 
 @pytest.mark.parametrize(
     "script",
-    [IN_PARALLEL + EVERY_MOMENT + STILL_SHARED, HIGHS + EVERY_MOMENT],
-    ids=["own", "HiGHS"],
+    [
+        pytest.param(IN_PARALLEL + EVERY_MOMENT + STILL_SHARED, id="own"),
+        pytest.param(HIGHS + EVERY_MOMENT, id="HiGHS", marks=pytest.mark.slow),
+    ],
 )
 def test_an_interrupt_at_each_moment_leaves_no_lock_held(script):
     subprocess.run([sys.executable, "-c", script], check=True, timeout=40)
