@@ -20,7 +20,7 @@ _Array = TypeVar("_Array", bound=NDArray[Any])
 def read_only(array: _Array) -> _Array:
     """A view that cannot be written through. The array itself keeps its flags."""
     view = array.view()
-    view.setflags(False)
+    view.setflags(write=False)
     return view
 
 
