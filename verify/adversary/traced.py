@@ -198,7 +198,9 @@ class TracedSearch:
                 ]
         except (Exception, _TooLong) as error:
             why = "It makes too many decisions." if isinstance(error, _TooLong) else str(error)
-            if not isinstance(error, Untraceable | _TooLong):
+            if f"not {StandIn.__name__}" in why:
+                why = "It calls a function that takes only numbers, such as fairk.solve."
+            elif not isinstance(error, Untraceable | _TooLong):
                 why = f"On symbols it raises {type(error).__name__}: {error!s:.200}"
             self._failures[type(unknowns)].append(why)
             return []

@@ -64,7 +64,7 @@ def endless_on_symbols(instance):
     ("algorithm", "why"),
     [
         (lambda x: [np.argmin([math.sqrt(c) for c in x.weights @ x.distances()])], "math.sqrt"),
-        (lambda x: fairk.solve(x, "brute-force"), "On symbols"),
+        (lambda x: fairk.solve(x, "brute-force"), "takes only numbers, such as fairk.solve"),
         (endless_on_symbols, "too many decisions"),
     ],
 )
