@@ -13,7 +13,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from types import CodeType, FrameType, FunctionType, GeneratorType, ModuleType
+from types import CodeType, FrameType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -238,12 +238,12 @@ def _snapshot(item: Any) -> Any:
     if callable(item):  # what functools.cache holds is hidden, so each use counts as a change
         is_cache = hasattr(type(item), "cache_info") and is_users({"__name__": item.__module__})
         return item.cache_info() if is_cache else id(item)
-    if isinstance(item, GeneratorType):  # its state is hidden, so it counts as changed
+    if isinstance(item, Iterator):  # its state may be hidden, so it counts as changed
         return object()
     try:
         return pickle.dumps(item)
     except Exception:
-        return len(item) if hasattr(item, "__len__") else repr(item)
+        return repr(item)
 
 
 def _state_of_chance() -> tuple[bytes, Any]:

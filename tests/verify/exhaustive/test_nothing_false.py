@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 import time
+from collections import defaultdict
 from functools import cache
 from math import inf
 
@@ -143,6 +144,15 @@ def shared_generator():
 
 LOG, GENERATOR, COUNTER = [], np.random.default_rng(0), itertools.count()
 STREAM = (i > 10**6 for i in itertools.count())
+FILTERED = filter(lambda calls: calls >= 0, itertools.count())
+TALLY = defaultdict(lambda: 0, calls=0)
+
+
+def tallies(d):
+    TALLY["calls"] += 1
+    return TALLY["calls"] > 10**6
+
+
 STOPPED = {
     "float": (succeeds(lambda d: float(d[0, 1])), "no value as a float"),
     "math": (succeeds(lambda d: math.floor(d[0, 1])), "Rounding"),
@@ -174,6 +184,8 @@ STOPPED = {
     "a class attribute": (Remembers(), "outlives the call"),
     "a default argument": (lambda d, seen=[]: seen.append(0) or len(seen) > 10**6, "outlives"),
     "an iterator": (lambda d: next(COUNTER) > 10**6, "outlives the call"),
+    "an iterator that cannot be pickled": (lambda d: next(FILTERED) > 10**6, "outlives the call"),
+    "a mapping that cannot be pickled": (tallies, "outlives the call"),
     "a generator": (lambda d: next(STREAM), "outlives the call"),
     "a global Generator": (lambda d: GENERATOR.random() < 1e-9, "outlives the call"),
     "a cached Generator": (lambda d: shared_generator().random() < 1e-9, "outlives the call"),
