@@ -18,6 +18,7 @@ X = np.random.default_rng(0).lognormal(size=(90, 3))
 both = pytest.mark.parametrize("kind", [FairKMeans, FairKMedoids])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     "estimator",

@@ -130,6 +130,7 @@ def test_each_kind_of_infeasibility_has_its_certificate(method):
     assert proofs[5].packing is None and "only the search" in proofs[5].reason
 
 
+@pytest.mark.slow
 def test_memory_follows_the_pairs_within_radius(monkeypatch):
     points = np.arange(6000.0)
     fairk.solve(Instance.from_points(points[:300], 100, radii=1), "exact")  # loads the kernels

@@ -110,6 +110,7 @@ def test_help_marks_the_reconstructions(cli):
     assert marked == ["jung", "mahabadi-vakilian", "vakilian-yalciner", "alamdari-shmoys"]
 
 
+@pytest.mark.slow
 def test_a_command_loads_only_the_packages_that_it_needs(line, tmp_path):
     others = "highspy hypothesis joblib matplotlib networkx openpyxl pulp rich sklearn ucimlrepo"
     script = f"""if True:

@@ -54,6 +54,7 @@ def test_an_internal_error_has_its_own_code(cli, points, monkeypatch, kind, trac
         assert ("in planted" in err) == bool(traceback)
 
 
+@pytest.mark.slow
 def test_an_internal_error_in_a_worker_has_it_too(cli, points, tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_bytes(SABOTAGE.encode())
     (tmp_path / "mine.py").write_bytes(b"def mine(instance): return 1 / 0")

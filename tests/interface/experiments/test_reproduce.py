@@ -225,6 +225,7 @@ def test_other_numbers_are_refused(repository, tmp_path, monkeypatch, rows, mess
     assert not list((tmp_path / "data").iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["adult", "shuttle"])
 def test_the_real_numbers_pass_in_the_expected_layout(repository, tmp_path, monkeypatch, name):
     real = pd.read_csv(data_path(f"uci/{name}.csv.gz"))

@@ -67,6 +67,7 @@ def test_instances_keep_their_own_settings():
     assert runs.cost[0] == 10 and runs.optimal[0] and "disjoint" in runs.error[1]
 
 
+@pytest.mark.slow
 def test_bad_runs_are_recorded_and_the_rest_go_on(tmp_path):
     def misbehave(instance, seed):
         print("a method may print")
@@ -121,6 +122,7 @@ def test_a_killed_sweep_resumes_with_nothing_lost_and_nothing_run_twice(tmp_path
     assert [line["seed"] for line in lines(tmp_path / "runs.jsonl")] == list(range(6))
 
 
+@pytest.mark.slow
 def test_changed_data_is_run_anew(tmp_path):
     path = tmp_path / "runs.jsonl"
     with ThreadPoolExecutor(1) as executor:
@@ -204,6 +206,7 @@ def test_bad_arguments_are_refused_before_any_work(tmp_path, arguments, message)
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_command(cli, tmp_path):
     file, table = tmp_path / "cloud.csv", tmp_path / "table.csv"
     np.savetxt(file, POINTS, delimiter=",", header="x,y", comments="")

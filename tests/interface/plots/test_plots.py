@@ -38,6 +38,7 @@ def drawn(ax):
     return dict(zip(labels, artists, strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_a_solution_and_a_counterexample_in_every_form(form, ax):
     instance = FORMS[form]()

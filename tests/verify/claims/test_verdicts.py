@@ -289,6 +289,7 @@ def test_a_strategy_leaves_the_coins_fresh():
     assert len(set(draws)) == len(draws) > 20
 
 
+@pytest.mark.slow
 def test_a_strategy_leaves_no_folder(tmp_path):
     (tmp_path / "mine.py").write_text(
         "from fairk.verify import falsify, strategies\n"

@@ -179,6 +179,7 @@ def test_a_claim_that_cannot_be_rechecked_is_explained(test, message):
         verify_claims(Claim(name="bad", statement="", test=test, instances=instances))
 
 
+@pytest.mark.slow
 def test_executors_give_the_serial_results():
     claims = [best_client_claim(1.2), replace(CLAIMS["lemma-a.2"], examples=20)]
 

@@ -81,6 +81,7 @@ def test_the_linear_forms_are_tight(name):
     assert prove(claim, k=2, clients=4, radii="finite").refuted
 
 
+@pytest.mark.slow
 def test_verify_shows_the_proved_size_beside_the_verdict(monkeypatch):
     [linear] = [each for each in LINEAR_CLAIMS if "proposition-a.3" in each.names]
     sizes = linear_claims.Size(0.01, 3, 1), linear_claims.Size(0.02, 4, 2)
