@@ -96,7 +96,7 @@ def as_frame(frame):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 40))]
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 40))]
 )
 def test_every_form_gives_the_same_optimum(seed):
     k, optimum, written = forms(np.random.default_rng(seed))
