@@ -243,7 +243,7 @@ def _snapshot(item: Any) -> Any:
     try:
         return pickle.dumps(item)
     except Exception:
-        return repr(item)
+        return repr(item), len(item) if hasattr(item, "__len__") else None
 
 
 def _state_of_chance() -> tuple[bytes, Any]:

@@ -7,6 +7,7 @@ import time
 from collections import defaultdict
 from functools import cache
 from math import inf
+from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
@@ -146,6 +147,7 @@ LOG, GENERATOR, COUNTER = [], np.random.default_rng(0), itertools.count()
 STREAM = (i > 10**6 for i in itertools.count())
 FILTERED = filter(lambda calls: calls >= 0, itertools.count())
 TALLY = defaultdict(lambda: 0, calls=0)
+REGISTRY = WeakValueDictionary()  # neither pickling nor repr shows what it holds
 
 
 def tallies(d):
@@ -186,6 +188,10 @@ STOPPED = {
     "an iterator": (lambda d: next(COUNTER) > 10**6, "outlives the call"),
     "an iterator that cannot be pickled": (lambda d: next(FILTERED) > 10**6, "outlives the call"),
     "a mapping that cannot be pickled": (tallies, "outlives the call"),
+    "a mapping that shows only its length": (
+        lambda d: REGISTRY.setdefault(len(REGISTRY), is_rare) and len(REGISTRY) > 10**6,
+        "outlives the call",
+    ),
     "a generator": (lambda d: next(STREAM), "outlives the call"),
     "a global Generator": (lambda d: GENERATOR.random() < 1e-9, "outlives the call"),
     "a cached Generator": (lambda d: shared_generator().random() < 1e-9, "outlives the call"),
