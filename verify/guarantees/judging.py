@@ -4,7 +4,6 @@ import heapq
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import compress
 
 from fairk.theory.problem.guarantee import violates
 from fairk.theory.support.progress import Deadline, listening
@@ -171,8 +170,8 @@ def _focus(
     """The worst-served clients, with their centres in the optimum and in the answer."""
     if not (worst_clients and centers):
         return [], []
-    guarantee = attempt.guarantee
-    clients = [*compress(worst_clients, (guarantee.cost, guarantee.fairness))]
+    bounds = attempt.guarantee.cost, attempt.guarantee.fairness
+    clients = [c for c, bound in zip(worst_clients, bounds, strict=True) if bound is not None]
     rows = [attempt.run.distances[client].tolist() for client in clients]
     sets = attempt.reference.centers or centers, centers
     return clients, [min(each, key=row.__getitem__) for each in sets for row in rows]
