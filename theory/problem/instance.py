@@ -28,7 +28,7 @@ from ..support.checks import (
 from ..support.display import Described
 from ..support.errors import InputError
 from ..support.labels import axis_names, in_row_order
-from ..support.limits import ALWAYS_FITS, require_memory
+from ..support.limits import require_memory
 from ..support.quantities import MINUTES, conversion, in_minutes
 from .costs import client_costs, total_cost
 from .fairness import ratios
@@ -443,12 +443,12 @@ class Instance(Described):
 
     def distances(self) -> Floats:
         """The clients × candidates matrix, as a new array."""
-        self._require_matrix(self.space.n_candidates)
+        self._require_matrix(self.n_candidates)
         return _own(self.space.to_candidates(ALL, ALL))
 
     def client_distances(self) -> Floats:
         """The clients × clients matrix, as a new array."""
-        self._require_matrix(self.space.n_clients)
+        self._require_matrix(self.n_clients)
         return _own(self.space.to_clients(ALL, ALL))
 
     def evaluate(self, center_indices: Any) -> Solution:
@@ -543,9 +543,8 @@ class Instance(Described):
         )
 
     def _require_matrix(self, width: int) -> None:
-        if (n_bytes := 8 * self.space.n_clients * width) > ALWAYS_FITS:
-            job = f"A {self.n_clients:,} × {width:,} distance matrix"
-            require_memory(n_bytes, job, _TOO_LARGE)
+        job = f"A {self.n_clients:,} × {width:,} distance matrix"
+        require_memory(8 * self.n_clients * width, job, _TOO_LARGE)
 
     def _facts(self) -> dict[str, str]:
         if self.radii_are_natural or self.radii_estimated:
@@ -574,7 +573,7 @@ class Instance(Described):
 
 def _own(block: Floats) -> Floats:
     """A block that a space has just computed is the caller's already; a view of its data is not."""
-    return block if block.base is None and block.flags.writeable else block.copy()
+    return block if block.flags.owndata and block.flags.writeable else block.copy()
 
 
 def _in_unit_of(space: Space, radii: Any) -> Any:

@@ -8,7 +8,7 @@ from .errors import InputError
 
 MEMORY_VARIABLE = "FAIRK_MEMORY_GB"
 _SHARE = 0.75
-ALWAYS_FITS = 1_000_000
+_ALWAYS_FITS = 1_000_000
 _CGROUP_FILES = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -36,7 +36,7 @@ def memory_budget() -> float:
 
 def require_memory(n_bytes: float, job: str, remedy: str) -> None:
     """Raise an InputError with the estimate and the ``remedy`` unless ``job`` fits."""
-    if n_bytes > ALWAYS_FITS and n_bytes > (budget := memory_budget()):
+    if n_bytes > _ALWAYS_FITS and n_bytes > (budget := memory_budget()):
         raise InputError(
             f"{job} needs about {n_bytes / 1e9:,.2f} GB of memory, and the limit here is "
             f"{budget / 1e9:,.2f} GB. {remedy}"

@@ -199,6 +199,7 @@ class Encoding:
         instance = Instance(space, int(k), power, read_only(weights), read_only(radii), is_natural)
         if family.where is not None and not family.where(instance):
             raise Skipped("that fail the test given as where")
-        ranks = self.center_rank.take(sites).tolist()
-        centers = sorted(range(len(sites)), key=ranks.__getitem__)[:k]
+        centers = range(k)
+        if k < len(sites):
+            centers = sites.searchsorted(self.first_candidates(self.center_rank)).tolist()
         return Case(instance, tuple(sorted(centers)), self.seed, self.geometry)
