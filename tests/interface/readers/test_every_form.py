@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 import fairk
-from support import plain_optimum
+from support import plain_optimum, slow
 
 NAMES = {
     "words": lambda i: f"{['Zoë', 'New York', 'O’Neil', 'a,b', 'NA x'][i % 5]} {chr(65 + i)}",
@@ -95,9 +95,7 @@ def as_frame(frame):
     return frame.reset_index(drop=True)
 
 
-@pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 40))]
-)
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 40))])
 def test_every_form_gives_the_same_optimum(seed):
     k, optimum, written = forms(np.random.default_rng(seed))
     for (is_clean, frame, options), write in itertools.product(

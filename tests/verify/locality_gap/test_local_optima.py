@@ -9,7 +9,7 @@ import pytest
 
 import fairk
 from fairk.verify import check_file, load_local_optimum, worst_local_optimum
-from support import plain_cost, plain_optimum
+from support import plain_cost, plain_optimum, slow
 
 pytestmark = pytest.mark.filterwarnings("ignore:With swap_size=1")
 SAMPLE = Path(__file__).with_name("local-optimum-1.json")
@@ -41,17 +41,17 @@ def assert_is_stuck(found, instance):
     [
         (1, 1, None, {}, 1, 1),
         (2, 1, None, {}, 12 / 5, 5),
-        pytest.param(3, 1, None, {"steps": 600}, 3, 3, marks=pytest.mark.slow),
-        pytest.param(3, 2, None, {}, 1.66, 4, marks=pytest.mark.slow),
+        slow(3, 1, None, {"steps": 600}, 3, 3),
+        slow(3, 2, None, {}, 1.66, 4),
         (2, 1, None, {"power": 2}, 5, 25),
         (2, 2, 3, {}, 1, 1),
         (2, 2, 6, {"epsilon": 0.5}, 1.33, 4 / 3),
         (3, 2, 3, {}, 4.85, np.inf),
         (3, 2, 4, {}, 2.95, np.inf),
-        pytest.param(3, 2, 3.14159, {"seed": 1}, 4.4, np.inf, marks=pytest.mark.slow),
-        pytest.param(3, 2, 1e100, {}, 1.9, np.inf, marks=pytest.mark.slow),
-        pytest.param(3, 2, 3, {"power": 2}, 10, np.inf, marks=pytest.mark.slow),
-        pytest.param(4, 2, 4, {"steps": None}, 4.9, np.inf, marks=pytest.mark.slow),
+        slow(3, 2, 3.14159, {"seed": 1}, 4.4, np.inf),
+        slow(3, 2, 1e100, {}, 1.9, np.inf),
+        slow(3, 2, 3, {"power": 2}, 10, np.inf),
+        slow(4, 2, 4, {"steps": None}, 4.9, np.inf),
     ],
 )
 def test_the_result_is_a_local_optimum_of_the_stated_ratio(
